@@ -1,0 +1,1 @@
+"""Run-time support in Fifth source, shipped as package data."""

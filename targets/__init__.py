@@ -1,0 +1,1 @@
+"""Processors and wires. This package knows operations, never Fifth text."""

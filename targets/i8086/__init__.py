@@ -1,0 +1,1 @@
+"""The Intel 8086 and the PC built around it."""

@@ -1,0 +1,1 @@
+"""Operations, the optimiser and register allocation, shared by every code generator."""
