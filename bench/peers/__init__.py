@@ -1,0 +1,1 @@
+"""C compilers, whose code ours is compared with."""

@@ -1,0 +1,32 @@
+"""What is measured of one benchmark, and the running of a peer's tools."""
+
+import shutil
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+SDCC_FOR_SPEED = ("--opt-code-speed", "--max-allocs-per-node", "50000")
+
+
+class Measure(NamedTuple):
+    result: int
+    cycles: int  # of one call of `bench`
+    size: int  # bytes of code, with the library routines that it needs and without start-up code
+
+
+class PeerError(Exception):
+    """A peer's tool is missing or failed."""
+
+
+def require(*tools: str) -> None:
+    for tool in tools:
+        if shutil.which(tool) is None:
+            raise PeerError(f"{tool} is not installed")
+
+
+def run_tool(folder: Path, *command: str) -> str:
+    require(command[0])
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    if done.returncode:
+        raise PeerError(f"{' '.join(command)} failed: {done.stderr or done.stdout}")
+    return done.stdout
