@@ -76,6 +76,7 @@ LE = Operation("le", 2, 1)
 GT = Operation("gt", 2, 1)
 GE = Operation("ge", 2, 1)
 ULT = Operation("ult", 2, 1)
+UNSIGNED_DIVMOD = Operation("unsigned-divmod", 2, 2)  # for kernels: the divisor is not checked
 
 DOUBLE_ADD = Operation("double-add", 4, 2)
 DOUBLE_SUB = Operation("double-sub", 4, 2)
@@ -147,6 +148,7 @@ class Space(Enum):
     SELECTED = "selected"  # where MM and records reach: DATA, unless a processor with segments has chosen another
     CODE = "code"
     IO = "io"
+    STACK = "stack"  # where the data stack pointer points; its addresses are one cell wide
 
 
 class Width(Enum):
