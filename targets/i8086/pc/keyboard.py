@@ -10,7 +10,6 @@ from targets.console import Console
 from targets.faults import Fault, RunFault
 from targets.i8086.pc.calls import Call, WouldWait
 
-ENTER = 0x1C0D
 BUFFERED_KEYS = 15  # as many as the BIOS of a PC holds
 _ROWS = (
     (0x01, "\x1b1234567890-=\b\tqwertyuiop[]\r"),
@@ -24,18 +23,12 @@ _ROWS = (
     (0x39, " "),
 )
 _SCAN_CODES = {key: code for first, row in _ROWS for code, key in enumerate(row, first)}
-_FUNCTION_KEYS = ("OP", "OQ", "OR", "OS", "[15~", "[17~", "[18~", "[19~", "[20~", "[21~")
-_SEQUENCES = {
-    **{"[A": 0x48, "[B": 0x50, "[C": 0x4D, "[D": 0x4B, "[H": 0x47, "[F": 0x4F},
-    **{"[2~": 0x52, "[3~": 0x53, "[5~": 0x49, "[6~": 0x51},
-    **{sequence: code for code, sequence in enumerate(_FUNCTION_KEYS, 0x3B)},
-}
 
 
 def key_code(key: str) -> int:
-    """A console key as the BIOS gives it: scan code << 8 | character. 0 if the PC has no such key."""
-    if len(key) != 1:
-        return _SEQUENCES.get(key[1:], 0) << 8
+    """A console key (a character, or NUL and a scan code) as the BIOS gives it: scan code << 8 | character."""
+    if len(key) == 2 and key[0] == "\0":
+        return ord(key[1]) << 8
     key = {"\n": "\r", "\x7f": "\b"}.get(key, key)
     letter = chr(ord(key) + 0x60) if key < " " and key not in _SCAN_CODES else key.lower()
     return _SCAN_CODES.get(letter, 0) << 8 | key.encode("cp437", "replace")[0]

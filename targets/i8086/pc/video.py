@@ -158,13 +158,14 @@ class Video:
             self._memory.write(cursor, before)
 
     def service(self, call: Call) -> None:
-        """The ROM itself sets the cursor (2) and queues pixels (0Ch)."""
         self.in_use |= call.ah in (0x00, 0x05, 0x06, 0x07, 0x09, 0x0A, 0x13)
         self._draw_stream()
         shown, surface = self._pages[self._page], self._pages[call.bh % len(self._pages)]
         match call.ah:
             case 0x00:
                 self._set_mode(call.al & 0x7F)
+            case 0x02:
+                self._memory.write(CURSORS + 2 * (call.bh & 7), bytes([call.dl, call.dh]))
             case 0x03:
                 call.cx, (call.dl, call.dh) = 0x0607, self._cursor(call.bh)
             case 0x05 if call.al < len(self._pages):
