@@ -1,0 +1,1 @@
+"""Chips that several boards have."""
