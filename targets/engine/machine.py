@@ -30,6 +30,7 @@ class Machine:
         # Asked between instructions while `interrupt_request` is set. If the processor accepts an interrupt now,
         # it enters the routine (push, mask, set `pc`, add cycles) and returns True.
         self.take_interrupt: Callable[[], bool] = lambda: False
+        self.after_step: Callable[[], None] | None = None  # while it is set, nothing is translated
         self.storage: Storage = Storage(cpu, lambda address: self.code.forget(address))
         self.code: Code = Code(cpu, self.storage)
         self._spin = SpinDetector(self.storage)
@@ -130,10 +131,13 @@ class Machine:
             instruction.program = Program(self, instruction.path, instruction.next_pc)
         self._shielded = instruction.shields_next
         self._may_interrupt |= instruction.interruptible
+        after_step = self.after_step
         try:
             instruction.program.run()
         except Diverted:
             return
+        if after_step:
+            after_step()
         if self._spin.watching:
             self._spin.stepped()
 
