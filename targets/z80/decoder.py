@@ -1,10 +1,9 @@
 """Reads Z80 machine code back into instructions, for the lifter and for listings."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from targets.z80.opcodes import INDEX_PREFIXES, OPERAND_SIZES, Form, forms
-
-LONGEST_INSTRUCTION = 4
 
 
 class Instruction(NamedTuple):
@@ -30,25 +29,25 @@ def _signed(byte: int) -> int:
     return (byte ^ 0x80) - 0x80
 
 
-def decode(code: bytes, address: int) -> Instruction | None:
-    """The instruction that `code` starts with, or None for an opcode that has no meaning."""
-    code = code[:LONGEST_INSTRUCTION].ljust(LONGEST_INSTRUCTION, b"\0")
+def fetch(next_byte: Callable[[], int], address: int) -> Instruction | None:
+    """Read the instruction at `address` byte by byte. None is an opcode that has no meaning."""
     known = forms()
-    if code[0] in INDEX_PREFIXES and code[1] == 0xCB:
-        return Instruction(known[code[:2] + code[3:]], 0, _signed(code[2]))
-    form = known.get(code[:1]) or known.get(code[:2])
+    opcode = bytes([next_byte()])
+    if opcode not in known:
+        opcode += bytes([next_byte()])
+    if opcode[0] in INDEX_PREFIXES and opcode[1] == 0xCB:
+        displacement = _signed(next_byte())
+        return Instruction(known[opcode + bytes([next_byte()])], 0, displacement)
+    form = known.get(opcode)
     if form is None:
         # An index prefix that another prefix follows only takes time.
-        return Instruction(Form(code[:1], "nop", (), 4, 4), 0, 0) if code[0] in INDEX_PREFIXES else None
+        return Instruction(Form(opcode[:1], "nop", (), 4, 4), 0, 0) if opcode[0] in INDEX_PREFIXES else None
     value = displacement = 0
-    position = len(form.opcode)
     for operand in form.operands:
-        size = OPERAND_SIZES.get(operand, 0)
         if operand == "rel":
-            value = (address + form.size + _signed(code[position])) & 0xFFFF
+            value = (address + form.size + _signed(next_byte())) & 0xFFFF
         elif operand.endswith("+d)"):
-            displacement = _signed(code[position])
-        elif size:
-            value = int.from_bytes(code[position : position + size], "little")
-        position += size
+            displacement = _signed(next_byte())
+        elif operand in OPERAND_SIZES:
+            value = int.from_bytes([next_byte() for _ in range(OPERAND_SIZES[operand])], "little")
     return Instruction(form, value, displacement)

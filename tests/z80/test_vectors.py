@@ -1,0 +1,58 @@
+"""The lifter against single-instruction tests that others made."""
+
+import gzip
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from targets.engine import Machine
+from targets.z80 import registers as r
+from targets.z80.cpu import CPU
+
+WHOLE = {"a": r.A, "i": r.VECTOR_PAGE, "iff1": r.IFF1, "iff2": r.IFF2, "im": r.INTERRUPT_MODE}
+WHOLE |= {name.replace("'", "_"): pair for name, pair in r.PAIRS.items()}
+UNDOCUMENTED_FLAGS = 0x28
+
+
+@pytest.fixture(scope="module")
+def vectors():
+    folder = os.environ.get("FIFTH_VECTORS")
+    if not folder:
+        pytest.skip("FIFTH_VECTORS does not name the folder of test vectors")
+    with gzip.open(Path(folder) / "z80.jsonl.gz") as lines:
+        return [json.loads(line) for line in lines]
+
+
+def registers_of(state):
+    state = state | {high + low: state[high] << 8 | state[low] for high, low in ("bc", "de", "hl")}
+    values = {register: state[name] for name, register in WHOLE.items()}
+    values |= {flag: state["f"] >> bit & 1 for flag, bit in r.FLAG_BITS.items()}
+    return values | {r.REFRESH: state["r"] & 0x7F, r.REFRESH_TOP: state["r"] >> 7}
+
+
+def passes(machine, vector, step):
+    initial, final = vector["initial"], vector["final"]
+    for register, value in registers_of(initial).items():
+        machine[register] = value
+    machine[r.UNUSED_FLAGS] = initial["f"] & UNDOCUMENTED_FLAGS
+    for address, byte in initial["ram"]:
+        machine.store(r.RAM, address, byte)
+    traffic = []
+    machine.read_port = lambda port: traffic.append([port, vector["ports"][0][1], "r"]) or traffic[-1][1]
+    machine.write_port = lambda port, byte: traffic.append([port, byte, "w"])
+    machine.on_trap = lambda number: None
+    machine.pc, machine.cycles, machine.halted = initial["pc"], 0, False
+    step(machine)
+    return (
+        all(machine[register] == value for register, value in registers_of(final).items())
+        and all(machine.load(r.RAM, address) == byte for address, byte in final["ram"])
+        and (machine.pc, machine.cycles, traffic) == (final["pc"], vector["cycles"], vector["ports"])
+    )
+
+
+def test_every_vector_on_the_evaluator(vectors):
+    machine = Machine(CPU)
+    assert len(vectors) > 1600
+    assert {vector["opcode"] for vector in vectors if not passes(machine, vector, Machine.step)} == set()
