@@ -69,7 +69,7 @@ class Image:
         self.memory = memory
         self.compact = compact
         self.optimise = optimise
-        self.effects = Effects(processor, self.resolve)
+        self.effects = Effects(processor, memory, self.resolve)
         self.code_pointer = memory.code.start
         self.kernel_code_start = memory.code.stop
         self.data_pointer = memory.data.start  # the end of the user's data, which `system_data` stays above

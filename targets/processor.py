@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from targets.ir.generator import Generator
 
 MIN_LOCATIONS = 14  # an object's ten cells, and room to work
+FLOAT_SCRATCH_BYTES = 10
 
 
 class Linker(Protocol):
@@ -55,7 +56,7 @@ class Processor:
     primitives: Mapping[str, Primitive] = field(default_factory=dict)
     address_cells: int = 1
     alignment: int = 1  # of code and of cells in memory
-    hardware_floats: bool = False
+    float_unit: Callable[[], Any] | None = None  # makes what `ir.floats` needs of a coprocessor
 
     def __post_init__(self) -> None:
         assert self.locations >= MIN_LOCATIONS
@@ -81,8 +82,17 @@ class Processor:
         return (1 << self.locations) - 1
 
     @property
-    def scratch_size(self) -> int:
+    def float_scratch(self) -> int:
+        """Where in the scratch area values pass to and from the float unit."""
         return (1 + self.spill_cells) * self.cell_bytes
+
+    @property
+    def scratch_size(self) -> int:
+        return self.float_scratch + (FLOAT_SCRATCH_BYTES if self.float_unit else 0)
+
+    @property
+    def max_arguments(self) -> int:
+        return self.locations - 4
 
     def location_mask(self, *registers: str) -> int:
         return sum({1 << self.registers.index(name) for name in registers})

@@ -27,6 +27,8 @@ class Generator(ABC, Generic[Encoder]):
 
     # A multiplication by a constant becomes shifts and additions if it takes at most this many of them.
     shift_add_limit: ClassVar[int] = 4
+    # Whether a load or store adds a constant to its address at no cost. If not, one-cell addresses come complete.
+    free_offsets: ClassVar[bool] = True
     # In register moves: what each use of a value in a spill cell costs, and a push with its pop.
     spill_cost: ClassVar[float] = 4
     save_cost: ClassVar[float] = 8

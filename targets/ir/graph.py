@@ -39,6 +39,7 @@ DOUBLE_SUB: Final = "double_sub"
 # `detail` is a Memory. The address operands are none, one, or (high, low) where an address is two cells.
 LOAD: Final = "load"  # address -> value; a byte is extended with zeros
 STORE: Final = "store"  # value address ->
+COPROCESSOR: Final = "coprocessor"  # address -> ; `detail` is (its code, a Memory or None)
 
 # The data stack in memory grows downward, and its pointer, one cell wide, points at the top cell.
 # Interrupts use the same stack, so nothing below the pointer lasts.
@@ -77,14 +78,13 @@ MIRRORED: Final = {name: name.translate(str.maketrans("lg", "gl")) for name in I
 class Value:
     """`top` is the largest unsigned number that it can hold. `location` is -1 if it is never used."""
 
-    __slots__ = ("bit", "location", "source", "top", "uses")
+    __slots__ = ("location", "source", "top", "uses")
 
     def __init__(self, top: int, source: Instruction | None = None) -> None:
         self.top = top
         self.source = source  # None for a block's parameter
-        self.uses = 0  # as `count_uses` last found
+        self.uses = 0  # as the last removal of dead code, or `count_uses`, found
         self.location = -1
-        self.bit = 0  # its member in sets of values
 
     def __repr__(self) -> str:
         return f"v{id(self) >> 4 & 0xFFF:x}" + (f"@{self.location}" if self.location >= 0 else "")
@@ -144,7 +144,7 @@ class Instruction:
 
 
 class Block:
-    __slots__ = ("code", "live", "loop", "parameters", "successors", "weight")
+    __slots__ = ("code", "loop", "parameters", "successors", "weight")
 
     def __init__(self, weight: float, loop: Loop | None) -> None:
         self.parameters: list[Value] = []
@@ -152,7 +152,6 @@ class Block:
         self.successors: tuple[Block, ...] = ()
         self.weight = weight  # a guess at how often it runs
         self.loop = loop  # the innermost
-        self.live = 0  # the values alive on entry, but for its parameters
 
 
 class Loop:

@@ -110,6 +110,7 @@ CONTROLLED = Operation("controlled")
 # Operand: the names of two run-time words (enter, leave) that run before and after the body, which is a block.
 # As many cells as `leave` takes are set aside from the top after `enter`, and handed to `leave`.
 WRAP = Operation("wrap")
+PARK = Operation("park")  # sets the top address aside while the body runs, which is no block and has no exit
 
 FLOAT_LITERAL = Operation("float-literal", 0, 1)  # operand: a float
 FLOAT_ADD = Operation("float-add", 2, 1)
@@ -125,6 +126,8 @@ TO_FLOAT = Operation("to-float")  # operand: n; converts the n-th entry from the
 TO_INTEGER = Operation("to-integer")  # operand: n
 DOUBLE_TO_FLOAT = Operation("double-to-float", 2, 1)
 FLOAT_TO_DOUBLE = Operation("float-to-double", 1, 2)
+# What float operations become where there is a float unit. Operand: (its code, an Access or None); [address] indices ->
+COPROCESSOR = Operation("coprocessor")
 
 
 class Op:
@@ -191,7 +194,7 @@ class Signature:
     locals: tuple[str, ...] = ()
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, weakref_slot=True)
 class Definition:
     """A word, or a text with no name. Its body is a block."""
 
