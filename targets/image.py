@@ -44,6 +44,7 @@ class Mark(NamedTuple):
     pinned: bool
 
 
+LIVE_PREFIX = "live-"  # kernel variables that go back to zero when a run fails
 Word = Definition | str  # a name stands for a kernel word or a primitive
 # What a routine is filed under: ("code" or "entry", the word), or ("data", its bytes).
 Key = tuple[str, Word | bytes]
@@ -69,12 +70,13 @@ class Image:
         self.memory = memory
         self.compact = compact
         self.optimise = optimise
-        self.effects = Effects(processor, memory, self.resolve)
+        self.effects = Effects(processor, self.resolve)
         self.code_pointer = memory.code.start
         self.kernel_code_start = memory.code.stop
         self.data_pointer = memory.data.start  # the end of the user's data, which `system_data` stays above
         self.system_data_start = memory.data.stop
         self.system_variables: dict[str, int] = {}
+        self._live_variables: dict[int, int] = {}  # address: size
         self.user_routines: dict[Key, Routine] = {}  # oldest first
         self.kernel_routines: dict[Key, Routine] = {}
         self._kernel = kernel
@@ -82,7 +84,7 @@ class Image:
         self._pinned = False
         self._kept = self.mark()
         self._last_run: list[Routine] = []
-        self._under_way: list[Word] = []
+        self._under_way: list[tuple[str, Word]] = []
 
     def resolve(self, word: Word) -> Definition | Primitive:
         if not isinstance(word, str):
@@ -111,7 +113,7 @@ class Image:
         """Compile a text to be run once, and give its memory-convention entry. The next code overwrites it."""
         with self._atomic():
             self._kept = self.mark()
-            self._under_way.append(definition)
+            self._under_way.append(("text", definition))
             entry = self._put_code(("text", definition), compile_definition(self, definition, as_text=True), definition)
             self._under_way.pop()
         self._last_run = self._forget_after(self._kept)
@@ -136,7 +138,7 @@ class Image:
 
     def constant_data(self, data: bytes) -> int:
         """The address of these bytes in code space."""
-        owner = self._under_way[-1]
+        owner = self._under_way[-1][1]
         # Kernel code outlasts the user's, so it shares none of it.
         routine = (self.kernel_routines if self._is_kernel(owner) else self.user_routines).get(("data", data))
         if routine is None:
@@ -152,7 +154,13 @@ class Image:
                 raise BuildError("the data space is full")
             self.system_variables[name] = self.system_data_start = address
             self._changes.append((Space.DATA, address, bytes(size)))
+            if name.startswith(LIVE_PREFIX):
+                self._live_variables[address] = size
         return self.system_variables[name]
+
+    def forget_failed_run(self) -> None:
+        """Have `take_changes` end the processes and redirections that a fault or Ctrl-C has cut off."""
+        self._changes += [(Space.DATA, address, bytes(size)) for address, size in self._live_variables.items()]
 
     def set_origin(self, address: int) -> None:
         """Move the code pointer by hand; the next word's address will be this one."""
@@ -214,9 +222,9 @@ class Image:
         word = self._canonical(word)
         if routine := self._find(("code", word)):
             return routine
-        if word in self._under_way:
+        if ("code", word) in self._under_way:
             raise BuildError(f"{_name(word)} needs itself before it is compiled")
-        self._under_way.append(word)
+        self._under_way.append(("code", word))
         generator = self._primitive(word) if isinstance(word, str) else compile_definition(self, word)
         self._under_way.pop()
         return self._put_code(("code", word), generator, word)
@@ -228,7 +236,10 @@ class Image:
         effect = self.effects.of(self.resolve(word)).effect
         if effect is None or not (effect.takes or effect.leaves):
             return self._routine(word)
-        return self._put_code(("entry", word), compile_entry(self, word), word)
+        self._under_way.append(("entry", word))
+        generator = compile_entry(self, word)
+        self._under_way.pop()
+        return self._put_code(("entry", word), generator, word)
 
     def _new_generator(self) -> Generator[Any]:
         return self.processor.generator(self, self.processor.generator.new_encoder())

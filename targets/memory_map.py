@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+MAX_PROCESSES = 32  # beside the main one
+PROCESS_GUARD = 32  # as much as one instruction of the graph pushes
+
 
 @dataclass(frozen=True, slots=True)
 class MemoryMap:
@@ -17,3 +20,11 @@ class MemoryMap:
     # The address of the stack base, then the spill cells: `Processor.scratch_size` bytes. Images that run on one
     # board, such as its monitor and the user's code, have the same.
     scratch: int
+    process_stacks: range = range(0)  # shared evenly among MAX_PROCESSES
+
+    def stacks_of_process(self, number: int) -> tuple[range, range]:
+        """A process's data stack and return stack. Below each lie PROCESS_GUARD bytes that belong to neither."""
+        share = len(self.process_stacks) // MAX_PROCESSES & -8
+        start = self.process_stacks.start + number * share
+        middle = start + (share * 3 // 8 & -4)
+        return range(start + PROCESS_GUARD, middle), range(middle + PROCESS_GUARD, start + share)

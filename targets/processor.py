@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from targets.ir.generator import Generator
 
 MIN_LOCATIONS = 14  # an object's ten cells, and room to work
-FLOAT_SCRATCH_BYTES = 10
 
 
 class Linker(Protocol):
@@ -27,6 +26,9 @@ class Linker(Protocol):
 
     def address_of(self, word: str) -> int:
         """The memory-convention entry of a kernel word or primitive."""
+
+    def constant_data(self, data: bytes) -> int:
+        """The address of these bytes in code space."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Processor:
     primitives: Mapping[str, Primitive] = field(default_factory=dict)
     address_cells: int = 1
     alignment: int = 1  # of code and of cells in memory
-    float_unit: Callable[[], Any] | None = None  # makes what `ir.floats` needs of a coprocessor
+    float_unit: str = ""  # the module that gives `ir.floats` the code for a coprocessor, if there is one
 
     def __post_init__(self) -> None:
         assert self.locations >= MIN_LOCATIONS
@@ -82,13 +84,8 @@ class Processor:
         return (1 << self.locations) - 1
 
     @property
-    def float_scratch(self) -> int:
-        """Where in the scratch area values pass to and from the float unit."""
-        return (1 + self.spill_cells) * self.cell_bytes
-
-    @property
     def scratch_size(self) -> int:
-        return self.float_scratch + (FLOAT_SCRATCH_BYTES if self.float_unit else 0)
+        return (1 + self.spill_cells) * self.cell_bytes
 
     @property
     def max_arguments(self) -> int:

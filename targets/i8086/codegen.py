@@ -52,6 +52,8 @@ class CodeGenerator(Moves):
             return MASKS[CX]
         if kind in (g.LOAD, g.STORE) and instruction.detail.space is Space.IO:
             return _AX_DX
+        if kind == g.COPROCESSOR:
+            return int(instruction.detail[0].destroys)
         return MASKS[AX] if kind == g.PUSH_RETURN and isinstance(instruction.operands[0], int) else 0
 
     def wishes(self, instruction: Instruction) -> Iterable[Wish]:
@@ -65,7 +67,7 @@ class CodeGenerator(Moves):
             wish = (value, BYTE_REGISTERS, 2) if memory.size == 1 else (value, MASKS[AX], 0 if address else 0.5)
             return [wish, *((part, INDEX_REGISTERS, 3) for part in address)]
         if kind == g.COPROCESSOR:
-            return [(part, INDEX_REGISTERS, 3) for part in operands]
+            return [(part, INDEX_REGISTERS, 3) for part in operands[instruction.detail[0].takes :]]
         if kind in _ACCUMULATING:
             homes = (DX, AX)[-len(results) :]
             wishes = [(result, MASKS[home], 1.0) for result, home in zip(results, homes, strict=True)]
@@ -316,7 +318,7 @@ class CodeGenerator(Moves):
             return
         to = self.places[location] if location >= 0 else None
         fitting = isinstance(to, Register) and (memory.size == 2 or to.number < 4)
-        with self.addressing(instruction.operands, self._at(memory), to) as place:
+        with self.addressing(instruction.operands, self.at(memory), to) as place:
             if isinstance(to, Register) and fitting:
                 self._load(to, place)
                 return
@@ -336,7 +338,7 @@ class CodeGenerator(Moves):
             self.asm.port_out(self._port(memory, address, value))
             return
         source = self.source(value)
-        with self.addressing(address, self._at(memory), None, avoid=(source,)) as place:
+        with self.addressing(address, self.at(memory), None, avoid=(source,)) as place:
             if isinstance(source, int):
                 self.asm.mov(place, source)
                 return
@@ -345,16 +347,9 @@ class CodeGenerator(Moves):
                 self.asm.mov(place, register if place.wide else register.low)
 
     def emit_coprocessor(self, instruction: Instruction) -> None:
-        code, memory = instruction.detail
-        if memory is None:
-            self.asm.data(code)
-            return
-        with self.addressing(instruction.operands, self._at(memory), None) as place:
-            self.asm.plain("wait")
-            self.asm.modrm(code[0], code[1], place)
-            self.asm.data(code[2:])
+        instruction.detail[0].emit(self, instruction)
 
-    def _at(self, memory: Memory) -> Mem:
+    def at(self, memory: Memory) -> Mem:
         return Mem(memory.offset, segment=_SEGMENTS[memory.space], wide=memory.size == 2)
 
     def _port(self, memory: Memory, address: Sequence[Operand], value: Operand | None) -> Register | int:

@@ -1,7 +1,7 @@
 """Routines of every 8086 image that Fifth cannot express as well. Arguments are in AX, BX and CX."""
 
 from targets.assembler import Label
-from targets.i8086.encoder import AX, BX, CX, DI, DS, DX, ES, SI, Encoder, Mem
+from targets.i8086.encoder import AX, BP, BX, CX, DI, DS, DX, ES, SI, SP, Encoder, Mem
 from targets.processor import Linker, Primitive
 
 
@@ -43,7 +43,32 @@ def _move(asm: Encoder, _: Linker) -> None:
     asm.ret()
 
 
+def _save_context(asm: Encoder, linker: Linker) -> None:
+    asm.push(BP, ES, Mem(linker.memory.scratch))
+
+
+def _swap_stacks(asm: Encoder, linker: Linker) -> None:
+    _save_context(asm, linker)
+    asm.xchg(AX, SP)
+    asm.pop(Mem(linker.memory.scratch), ES, BP)
+    asm.ret()
+
+
+def _start_stacks(asm: Encoder, linker: Linker) -> None:
+    _save_context(asm, linker)
+    asm.mov(BP, BX)
+    asm.mov(Mem(linker.memory.scratch), BP)
+    asm.xchg(CX, SP)
+    asm.push(DS)
+    asm.pop(ES)
+    asm.alu("sub", BP, 2)
+    asm.mov(Mem(0, BP), CX)
+    asm.jmp(AX)
+
+
 PRIMITIVES = {
+    "swap-stacks": Primitive(_swap_stacks, 1, 1),
+    "start-stacks": Primitive(_start_stacks, 3, 1),
     "divide-signed": Primitive(_divide_signed, 2, 2, ("dx",)),
     "move": Primitive(_move, 3, 0, ("bx", "cx", "si", "di")),
 }

@@ -11,7 +11,6 @@ from targets.faults import BuildError
 from targets.ir import ops
 from targets.ir.ops import COUNT_ON_TOP, Access, Definition, Op, Operation, Signature, Width
 from targets.ir.parking import pair_parked_cells
-from targets.memory_map import MemoryMap
 from targets.processor import Primitive, Processor
 
 
@@ -63,9 +62,8 @@ def access_cells(access: Access) -> int:
 
 
 class Effects:
-    def __init__(self, processor: Processor, memory: MemoryMap, resolve: Callable[[str], Definition | Primitive]):
+    def __init__(self, processor: Processor, resolve: Callable[[str], Definition | Primitive]):
         self.processor = processor
-        self.memory = memory
         self.resolve = resolve
         self._known: WeakKeyDictionary[Definition, Summary] = WeakKeyDictionary()
         self._under_way: set[Definition] = set()
@@ -95,7 +93,7 @@ class Effects:
         except _HasFloats:
             from targets.ir import floats
 
-            body = floats.lower(definition, self.processor, self.memory.scratch + self.processor.float_scratch)
+            body = floats.lower(definition, self.processor)
             walk = self._settle(body, definition.signature)
         if walk.parks:
             body = pair_parked_cells(body, self._leaves_return_stack_alone)
@@ -313,7 +311,8 @@ class _Walk:
         if operation is ops.FILL:
             return access_takes(op.operand[0], self.processor) + access_cells(op.operand[0]), 0
         if operation is ops.COPROCESSOR:
-            return access_takes(op.operand[1], self.processor) if op.operand[1] else 0, 0
+            code = op.operand
+            return code.takes + (access_takes(code.access, self.processor) if code.access else 0), code.leaves
         raise _HasFloats
 
     def wrap(self, op: Op) -> None:
@@ -387,5 +386,5 @@ _NESTING: dict[Operation, Callable[[_Walk, Op, list[_Path]], None]] = {
     ops.COUNT_DOWN: _Walk.loop,
     ops.REPEAT: _Walk.loop,
 }
-_DEEP = frozenset((ops.PICK_AT, ops.PUT_AT, ops.DEPTH, ops.SET_DEPTH))
+_DEEP = frozenset((ops.PICK_AT, ops.PUT_AT, ops.DEPTH, ops.SET_DEPTH, ops.STACK_POINTER))
 _VARYING = _DEEP | {ops.FROM_RETURN, ops.TO_RETURN, ops.CALL_AT, ops.CONTROLLED, ops.MACHINE_CODE}

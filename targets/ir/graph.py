@@ -39,7 +39,7 @@ DOUBLE_SUB: Final = "double_sub"
 # `detail` is a Memory. The address operands are none, one, or (high, low) where an address is two cells.
 LOAD: Final = "load"  # address -> value; a byte is extended with zeros
 STORE: Final = "store"  # value address ->
-COPROCESSOR: Final = "coprocessor"  # address -> ; `detail` is (its code, a Memory or None)
+COPROCESSOR: Final = "coprocessor"  # cells address -> cells; `detail` is (CoprocessorCode, a Memory or None)
 
 # The data stack in memory grows downward, and its pointer, one cell wide, points at the top cell.
 # Interrupts use the same stack, so nothing below the pointer lasts.

@@ -1,6 +1,11 @@
 """Operations that have no word in the language, but that kernel text may name."""
 
 from targets.ir import ops
-from targets.ir.ops import Definition, Op
+from targets.ir.ops import Access, Definition, Op, Space, Width
 
-INTRINSICS = {"u/r": Definition("u/r", [Op(ops.UNSIGNED_DIVMOD)], kernel=True)}
+_OPS = {
+    "u/r": Op(ops.UNSIGNED_DIVMOD),
+    "stack-pointer": Op(ops.STACK_POINTER),
+    "stack@": Op(ops.READ, Access(Width.CELL, based=True, space=Space.STACK)),
+}
+INTRINSICS = {name: Definition(name, [op], kernel=True) for name, op in _OPS.items()}

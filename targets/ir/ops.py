@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any
+from typing import Any, Protocol
 
 
 class Operation:
@@ -46,6 +46,7 @@ PICK_AT = Operation("pick-at")  # n -> x
 PUT_AT = Operation("put-at")  # x n ->
 DEPTH = Operation("depth")
 SET_DEPTH = Operation("set-depth")
+STACK_POINTER = Operation("stack-pointer")  # for kernels: the address in Space.STACK of the cell that was on top
 LOCAL = Operation("local", 0, 1)  # operand: n; the n-th cell from the bottom of the object's stack
 SET_LOCAL = Operation("set-local", 1, 0)
 FROM_RETURN = Operation("from-return")  # pops an address from the return stack
@@ -126,7 +127,7 @@ TO_FLOAT = Operation("to-float")  # operand: n; converts the n-th entry from the
 TO_INTEGER = Operation("to-integer")  # operand: n
 DOUBLE_TO_FLOAT = Operation("double-to-float", 2, 1)
 FLOAT_TO_DOUBLE = Operation("float-to-double", 1, 2)
-# What float operations become where there is a float unit. Operand: (its code, an Access or None); [address] indices ->
+# What float operations become where there is a float unit. Operand: CoprocessorCode; cells [address] indices -> cells
 COPROCESSOR = Operation("coprocessor")
 
 
@@ -180,6 +181,19 @@ class MachineCode:
     data: bytes
     # (offset, Definition or None for these very bytes): its address is added to the little-endian word there.
     addresses: tuple[tuple[int, Definition | None], ...] = ()
+
+
+class CoprocessorCode(Protocol):
+    """Code that only its processor's generator understands. It is never moved or removed."""
+
+    @property
+    def takes(self) -> int: ...
+
+    @property
+    def leaves(self) -> int: ...
+
+    @property
+    def access(self) -> Access | None: ...
 
 
 COUNT_ON_TOP = -1

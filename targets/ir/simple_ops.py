@@ -181,13 +181,13 @@ def _call_at(flow: Flow, op: Op) -> None:
 
 
 def _coprocessor(flow: Flow, op: Op) -> None:
-    code, access = op.operand
-    if access is None:
-        flow.emit(g.COPROCESSOR, (), (code, None))
-        return
-    operands, offset = flow.take_address(access)
-    flow.emit(g.COPROCESSOR, operands, (code, Memory(access.space, flow.processor.cell_bytes, offset)))
-    flow.variables = {}
+    code = op.operand
+    address, offset = flow.take_address(code.access) if code.access else ((), 0)
+    memory = code.access and Memory(code.access.space, flow.processor.cell_bytes, offset)
+    results = flow.emit(g.COPROCESSOR, [*flow.take(code.takes), *address], (code, memory), code.leaves)
+    flow.cells += results
+    if memory:
+        flow.variables = {}
 
 
 HANDLERS: dict[Operation, Handler] = {
@@ -203,6 +203,7 @@ HANDLERS: dict[Operation, Handler] = {
     ops.PICK_AT: _one_result(1, lambda flow, index: flow.load_cell(flow.address_in_memory(index))),
     ops.PUT_AT: _put_at,
     ops.DEPTH: _one_result(0, Flow.depth),
+    ops.STACK_POINTER: _one_result(0, Flow.pointer),
     ops.SET_DEPTH: lambda flow, _: flow.set_depth(*flow.take(1)),
     ops.FROM_RETURN: _from_return,
     ops.TO_RETURN: _to_return,
