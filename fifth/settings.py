@@ -59,9 +59,9 @@ def _is_encoding(value: Any) -> bool:
 
 
 def _is_target(value: Any) -> bool:
-    from targets.boards import BOARD_NAMES
+    from targets.boards import MODULES
 
-    return _is_text(value) and value.partition("@")[0].lower() in BOARD_NAMES and not value.endswith("@")
+    return _is_text(value) and value.partition("@")[0].lower() in MODULES and not value.endswith("@")
 
 
 _FLAG = _Rule("true or false", lambda value: isinstance(value, bool))

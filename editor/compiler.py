@@ -1,0 +1,91 @@
+"""All that the editor knows of the compiler."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Literal, NamedTuple, Protocol
+
+Colour = tuple[int, int, int]
+
+
+class Token(NamedTuple):
+    start: int
+    end: int
+    kind: Literal["word", "builtin", "number", "string", "comment"]
+
+
+class Piece(Enum):
+    """What a finished part of a text was. The first two belong in the source."""
+
+    DEFINITION = auto()
+    DECLARATION = auto()
+    COMMAND = auto()
+
+
+@dataclass(frozen=True)
+class Failure:
+    message: str
+    offset: int | None = None  # of the word to blame, in the text that was run
+    detail: str = ""  # further lines, when the cause lies in another text
+
+
+@dataclass(frozen=True)
+class Status:
+    mode: str = ""
+    stack: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class TextScreen:
+    """Rows of characters, each with a PC colour attribute."""
+
+    rows: Sequence[str]
+    attributes: Sequence[bytes]
+    cursor: tuple[int, int]  # row, column
+
+
+@dataclass(frozen=True)
+class PixelScreen:
+    width: int
+    height: int
+    pixels: bytes  # one palette index each
+    palette: Sequence[Colour]
+
+
+class FileProblem(Exception):
+    """The message names the file and says why."""
+
+
+class Compiler(Protocol):
+    """`split`, `screen` and `point` are also called from the thread that draws."""
+
+    def split(self, line: str, in_string: bool) -> tuple[Sequence[Token], bool]:
+        """The words of a line, and whether it ends inside a string."""
+
+    def run(self, text: str, finished: Callable[[int, Piece], None]) -> Failure | None:
+        """Compile and run, reporting where each finished piece ends. Ctrl-C raises KeyboardInterrupt."""
+
+    def idle(self) -> float | Failure | None:
+        """Give background processes a short turn. Returns the seconds until their next, or None if there are none."""
+
+    def stop_processes(self) -> None: ...
+
+    def status(self) -> Status: ...
+
+    def words(self) -> Mapping[str, str]:
+        """The names of the current mode, each with a one-line hint."""
+
+    def screen(self) -> TextScreen | PixelScreen | None:
+        """What the program has drawn, or None while its output is a plain stream."""
+
+    def point(self, x: float, y: float, buttons: int) -> None:
+        """Move the program's mouse, in fractions of its screen."""
+
+    def load(self, name: str) -> tuple[str, str]:
+        """Find and read a text file: its path and its text. Raises FileProblem."""
+
+    def save(self, path: str, text: str) -> None:
+        """Write a text file in the form that it had. Raises FileProblem."""
+
+    def print_out(self, text: str) -> str:
+        """Add to the printer file and return its name. Raises FileProblem."""
