@@ -37,8 +37,8 @@ def accumulate(b: Builder, mnemonic: str, value: Value) -> None:
 def shift(b: Builder, mnemonic: str, value: Value) -> Value:
     """A shift or rotation of a byte. Of the flags it sets only the carry."""
     top, bottom, carry = value >> 7, value & 1, b[CARRY]
-    leftward: dict[str, Operand] = {"rlc": top, "rl": carry, "sla": 0, "sll": 1}
-    rightward: dict[str, Operand] = {"rrc": bottom, "rr": carry, "sra": top, "srl": 0}
+    leftward: dict[str, Value | int] = {"rlc": top, "rl": carry, "sla": 0, "sll": 1}
+    rightward: dict[str, Value | int] = {"rrc": bottom, "rr": carry, "sra": top, "srl": 0}
     if mnemonic in leftward:
         b[CARRY] = top
         return (value << 1 | leftward[mnemonic]) & 0xFF
