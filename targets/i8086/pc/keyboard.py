@@ -38,7 +38,7 @@ class Keyboard:
     def __init__(self, console: Console) -> None:
         self.ended = False
         self.hooked = False  # the program has its own interrupt 9, so keys come through that
-        self.awaited = False  # the program has looked for a key in vain since it last idled
+        self.awaited = False  # the program has looked for a key in vain
         self._console = console
         self._previous = ""
         self._typed: deque[int] = deque()
@@ -78,6 +78,9 @@ class Keyboard:
 
     def read(self, _register: int) -> int:
         return self._stroke >> 8
+
+    def write(self, _register: int, _value: int) -> None:
+        """The keyboard of a PC/XT takes no commands."""
 
     def hardware_interrupt(self, _call: Call) -> None:
         if 0 < self._stroke < 0x8000 and len(self._typed) < BUFFERED_KEYS:

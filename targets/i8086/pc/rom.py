@@ -9,12 +9,12 @@ from functools import cache
 from typing import NamedTuple
 
 from targets.assembler import Label
+from targets.i8086.cpu import far, trap_code
 from targets.i8086.encoder import AH, AL, AX, BH, CS, CX, DL, DS, DX, SI, Encoder, Mem
 from targets.i8086.pc.calls import BIOS_DATA
 
 SEGMENT = 0xF000
 CODE = 0xE000
-TRAP_OPCODE = 0x0F
 TRAP_SIZE = 2
 # A queue is its length in bytes, then its content.
 TEXT_QUEUE, PIXEL_QUEUE = 0x0000, 0x4100
@@ -23,18 +23,18 @@ TICK_COUNT = BIOS_DATA + 0x6C
 
 # A service's trap has the number of its interrupt.
 SERVICES = (0x00, 0x09, 0x10, 0x11, 0x12, 0x15, 0x16, 0x17, 0x1A, 0x20, 0x21, 0x23, 0x27, 0x29, 0x33)
-EMPTY_QUEUES, HOST_CALL, RETURNED, FAILED = range(0xF0, 0xF4)
+EMPTY_QUEUES, HOST_CALL, RETURNED, FAILED, START_STOPWATCH, STOP_STOPWATCH = range(0xF0, 0xF6)
 WAIT_SIZE = 3  # before a service's trap stands code that idles, for a service that has to wait
 
 
 class Rom(NamedTuple):
     code: bytes
     vectors: bytes
-    idle: int  # the offset of a loop that only serves interrupts
+    queueing: range  # the code that works on the queues
 
 
 def trap(asm: Encoder, number: int) -> None:
-    asm.emit(TRAP_OPCODE, number)
+    asm.data(trap_code(number))
 
 
 def end_of_interrupt(asm: Encoder) -> None:
@@ -56,21 +56,17 @@ def _service(asm: Encoder, number: int) -> Label:
     return entry
 
 
-def _queued(asm: Encoder, queue: int, size: int, room: int) -> None:
+def _queued(asm: Encoder, queue: int, size: int, room: int, full: Label) -> None:
     """Finish a handler that has pushed SI, loaded it with the queue's length and stored its record."""
-    full = Label()
     asm.alu("add", SI, size)
     asm.mov(Mem(queue, segment=CS), SI)
     asm.alu("cmp", SI, room)
     asm.pop(SI)
     asm.jump_if("ae", full)
     asm.plain("iret")
-    asm.bind(full)
-    trap(asm, EMPTY_QUEUES)
-    asm.plain("iret")
 
 
-def _dos(asm: Encoder, others: Label) -> Label:
+def _dos(asm: Encoder, others: Label, full: Label) -> Label:
     entry = asm.here()
     asm.alu("cmp", AH, 0x02)
     asm.jump_if("ne", others)
@@ -78,11 +74,11 @@ def _dos(asm: Encoder, others: Label) -> Label:
     asm.mov(SI, Mem(TEXT_QUEUE, segment=CS))
     asm.mov(Mem(TEXT_QUEUE + 2, SI, segment=CS), DL)
     asm.mov(AL, DL)
-    _queued(asm, TEXT_QUEUE, 1, _TEXT_ROOM)
+    _queued(asm, TEXT_QUEUE, 1, _TEXT_ROOM, full)
     return entry
 
 
-def _video(asm: Encoder, others: Label) -> Label:
+def _video(asm: Encoder, others: Label, full: Label) -> Label:
     entry = asm.here()
     asm.alu("cmp", AH, 0x0C)
     asm.jump_if("ne", others)
@@ -90,7 +86,7 @@ def _video(asm: Encoder, others: Label) -> Label:
     asm.mov(SI, Mem(PIXEL_QUEUE, segment=CS))
     for offset, register in ((2, AL), (3, BH), (4, CX), (6, DX)):
         asm.mov(Mem(PIXEL_QUEUE + offset, SI, segment=CS), register)
-    _queued(asm, PIXEL_QUEUE, 6, _PIXEL_ROOM)
+    _queued(asm, PIXEL_QUEUE, 6, _PIXEL_ROOM, full)
     return entry
 
 
@@ -114,13 +110,15 @@ def build_rom() -> Rom:
     asm.plain("iret")
     acknowledge = asm.here()
     end_of_interrupt(asm)
-    idle = asm.here()
-    asm.plain("sti", "hlt")
-    asm.jmp(idle)
     entries = dict.fromkeys(range(0x0A, 0x10), acknowledge)
     entries |= {number: _service(asm, number) for number in SERVICES}
-    entries |= {0x08: _timer(asm), 0x10: _video(asm, entries[0x10]), 0x21: _dos(asm, entries[0x21])}
+    entries[0x08] = _timer(asm)
+    full = asm.here()
+    trap(asm, EMPTY_QUEUES)
+    asm.plain("iret")
+    entries |= {0x10: _video(asm, entries[0x10], full), 0x21: _dos(asm, entries[0x21], full)}
     code = asm.assemble(CODE)
     offsets = [entries.get(number, ignore).address for number in range(256)]
     offsets[0x1F] = 0xF000  # the upper half of the font
-    return Rom(code, b"".join(struct.pack("<HH", offset, SEGMENT) for offset in offsets), idle.address)
+    vectors = b"".join(struct.pack("<HH", offset, SEGMENT) for offset in offsets)
+    return Rom(code, vectors, range(far(SEGMENT, entries[0x10].address), far(SEGMENT, CODE + len(code))))
