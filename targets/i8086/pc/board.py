@@ -40,9 +40,7 @@ class Device(Protocol):
 class PcBoard(Board):
     """`folder` is the disk, if there is to be one; with `confined`, nothing outside it can be reached."""
 
-    def __init__(
-        self, console: Console, folder: Path | None = None, confined: bool = True, clock: int = CLOCK
-    ) -> None:
+    def __init__(self, console: Console, folder: Path | None = None, confined: bool = True, clock: int = CLOCK) -> None:
         super().__init__(CPU, clock, len(SERIAL_PORTS))
         self.frozen = False
         self.pic = InterruptController()
@@ -97,8 +95,12 @@ class PcBoard(Board):
         code, vectors, _ = rom.build_rom()
         self.write(linear(rom.SEGMENT, rom.CODE), code)
         self.write(0, vectors)
-        for device in (self.pic, self.keyboard, *self.timer.counters, *self.uarts):
-            device.reset()
+        self.pic.reset()
+        self.keyboard.reset()
+        for counter in self.timer.counters:
+            counter.reset()
+        for uart in self.uarts:
+            uart.reset()
         self.speaker.write(0, 0)
         self._route_serial_interrupts()
         self._plan_tick()
@@ -200,7 +202,9 @@ class PcBoard(Board):
     @property
     def _wants_key(self) -> bool:
         keyboard = self.keyboard
-        return not self.frozen and not keyboard.exhausted and (keyboard.hooked or keyboard.awaited and self.machine.idle)
+        return (
+            not self.frozen and not keyboard.exhausted and (keyboard.hooked or keyboard.awaited and self.machine.idle)
+        )
 
     def _poll_keyboard(self) -> None:
         if not self._wants_key:

@@ -119,7 +119,7 @@ class Dos:
                 self._echo(b"\b \b")
             elif character not in (0, 8) and len(line) < longest:
                 line.append(character)
-                self._echo(line[-1:])
+                self._echo(bytes([character]))
         self._line = bytearray()
         return bytes(line)
 

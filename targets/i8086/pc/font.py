@@ -34,7 +34,8 @@ _ROWS = {glyph[0]: [int(digit, 32) for digit in glyph[1:].ljust(8, "0")] for gly
 
 
 def _letter(character: str) -> bytes:
-    base, accent = (unicodedata.normalize("NFD", character) + " ")[:2]
+    parts = unicodedata.normalize("NFD", character)
+    base, accent = parts[0], parts[1:]
     rows = list(_ROWS.get(base, [0] * 8))
     if accent == _CEDILLA:
         rows[7] = 4

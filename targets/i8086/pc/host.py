@@ -139,7 +139,11 @@ class HostPc:
         self.mode1 = self._current = Mode(self, layout.MODE_1, 0x1000)
         self.mode0 = Mode(self, layout.MODE_0, 0x2000)
         board.traps |= {rom.RETURNED: board.freeze, rom.HOST_CALL: lambda: self.suspend(self._serve)}
-        board.traps |= {rom.FAILED: self._on_failed, rom.START_STOPWATCH: stopwatch.start, rom.STOP_STOPWATCH: stopwatch.stop}
+        board.traps |= {
+            rom.FAILED: self._on_failed,
+            rom.START_STOPWATCH: stopwatch.start,
+            rom.STOP_STOPWATCH: stopwatch.stop,
+        }
         board.firmware.on_stop = self._on_stop
         self._machine.on_illegal = lambda: self.fail(Fault.ILLEGAL_INSTRUCTION)
         board.freeze()

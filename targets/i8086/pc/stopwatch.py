@@ -5,6 +5,7 @@ from targets.i8086.cpu import AX, BX, DS, RAM, SP
 from targets.i8086.pc.calls import linear
 
 REPORT = 0x01C0  # in the data segment, up to where data starts
+_TRAP_CYCLES = 2
 
 
 class Stopwatch:
@@ -26,7 +27,7 @@ class Stopwatch:
             # Several processes may be timing something; the stack tells which of them this is.
             start = min(reversed(self._started), key=lambda start: abs(start[0] - machine[SP]))
             self._started.remove(start)
-            cycles = machine.cycles - start[1]
+            cycles = machine.cycles - start[1] - _TRAP_CYCLES
         report = f"{cycles} cycles, {1000 * cycles / self._board.clock:.3f} ms ".encode()
         machine.write(RAM, linear(machine[DS], REPORT), report)
         machine[AX], machine[BX] = REPORT, len(report)
