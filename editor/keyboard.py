@@ -23,8 +23,16 @@ HANG_UP = Key("hang-up")
 
 _CHARACTERS = {"escape": "\x1b"} | {f"c-{chr(code + 0x60)}": chr(code) for code in range(1, 27)}
 _SCAN_CODES = {
-    **{"home": 71, "up": 72, "pageup": 73, "left": 75, "right": 77},
-    **{"end": 79, "down": 80, "pagedown": 81, "insert": 82, "delete": 83},
+    "home": 71,
+    "up": 72,
+    "pageup": 73,
+    "left": 75,
+    "right": 77,
+    "end": 79,
+    "down": 80,
+    "pagedown": 81,
+    "insert": 82,
+    "delete": 83,
     **{f"f{number}": 58 + number for number in range(1, 11)},
 }
 

@@ -1,4 +1,4 @@
-"""The prompt_toolkit application. It reads keys and draws in a thread of its own, so the main thread can run programs."""
+"""The prompt_toolkit application. It reads keys and draws in its own thread, so the main one can run programs."""
 
 import asyncio
 import contextlib

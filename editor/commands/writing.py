@@ -10,8 +10,13 @@ from editor.workbench import Menu, Workbench
 
 INDENT = 4
 _SYMBOLS = {
-    **{"²": "squared", "π": "pi", "Σ": "sum", "≤": "less or equal <=", "≥": "greater or equal >="},
-    **{"≠": "not equal <>", "»": "write >>"},
+    "²": "squared",
+    "π": "pi",
+    "Σ": "sum",
+    "≤": "less or equal <=",
+    "≥": "greater or equal >=",
+    "≠": "not equal <>",
+    "»": "write >>",
     **{line: unicodedata.name(line).lower().replace("drawings light ", "") for line in "─│┌┐└┘├┤┬┴┼"},
 }
 MOTIONS = ("left", "right", "up", "down", "home", "end", "pageup", "pagedown", "c-left", "c-right", "c-home", "c-end")
@@ -93,13 +98,14 @@ def move(bench: Workbench, motion: str, selecting: bool = False, lines: int = 1)
         target = text.selection[motion == "right"]
     else:
         target = {
-            **{
-                "left": text.before(),
-                "right": text.after(),
-                "c-left": text.word_before(),
-                "c-right": text.word_after(),
-            },
-            **{"home": Position(line, 0), "end": Position(line, len(text.line)), "c-home": START, "c-end": text.end},
+            "left": text.before(),
+            "right": text.after(),
+            "c-left": text.word_before(),
+            "c-right": text.word_after(),
+            "home": Position(line, 0),
+            "end": Position(line, len(text.line)),
+            "c-home": START,
+            "c-end": text.end,
         }[motion]
     bench.stack.show(text.moved(target, selecting))
 
