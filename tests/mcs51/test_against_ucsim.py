@@ -82,7 +82,8 @@ def test_random_sequences(seed, tmp_path):
         for opcode in opcodes:
             code = step(lambda at, opcode=opcode: random_instruction(rng, opcode, at))
             if any(byte & 0xF8 == sfr.PSW for byte in code[1:]):
-                # ucsim lets a write to PSW change the parity bit until A is next written; the chip does not.
+                # After some writes to PSW ucsim keeps the old register bank or a wrong parity bit; these mend both.
+                step(lambda at: encode("xrl", Operand("dir", sfr.PSW), Operand("#", 0)))
                 step(lambda at: encode("xrl", Operand("a"), Operand("#", 0)))
             commands += ["dump /h sfr 0x80 0xf7", "state"]
             expected.append((code.hex(), our_state(board)))

@@ -1,0 +1,25 @@
+"""Where things are in an 8051's memories."""
+
+from dataclasses import dataclass
+
+from targets.memory_map import MemoryMap
+
+# In a memory map, addresses from here on stand for internal RAM.
+INTERNAL_RAM = 0x10000
+
+# Internal RAM: R0 points into the data stack's page, which P2 selects; R1 to R7 are the working registers.
+REGISTERS = tuple(f"r{number}" for number in range(1, 8))
+STACK_BASE = 8
+SPILL_CELLS = 8
+RETURN_STACK = STACK_BASE + 1 + SPILL_CELLS
+# The direct address of each location.
+LOCATIONS = (*range(1, 8), *range(STACK_BASE + 1, RETURN_STACK))
+
+# The data stack's page has room at either end, so that running out is noticed before the pointer wraps.
+STACK_LIMIT, STACK_TOP = 0x10, 0xF0
+
+
+@dataclass(frozen=True, slots=True)
+class Map8051(MemoryMap):
+    vectors: int = 0  # a table in RAM of the interrupt routines' addresses
+    data_in_code: range = range(0)  # external data that MOVC can read too
