@@ -44,6 +44,7 @@ class _Draft(Encoder):
 
 
 class Z80Generator(Generator[Encoder]):
+    free_offsets = False
     shift_add_limit = 12
     spill_cost = 2.5
     save_cost = 2.7
