@@ -13,13 +13,12 @@ from targets.i8086.cpu import AX, BP, BX, CX, DI, DS, DX, ES, RAM, SI, SP, SS, f
 from targets.i8086.pc import layout, rom
 from targets.i8086.pc.board import PcBoard
 from targets.i8086.pc.calls import ProgramEnded, linear, read_word, write_word
-from targets.i8086.pc.layout import PROCESS_STACKS, STACK_GUARD
 from targets.i8086.pc.primitives import PROCESSOR
 from targets.i8086.pc.stopwatch import Stopwatch
 from targets.ir.ops import Space
-from targets.memory_map import MemoryMap
+from targets.memory_map import MAX_PROCESSES, PROCESS_GUARD, MemoryMap
 
-__all__ = ["KERNELS", "PROCESSOR", "PROCESS_STACKS", "HostPc", "Mode"]
+__all__ = ["KERNELS", "PROCESSOR", "HostPc", "Mode"]
 
 KERNELS = ("pc/host.5th", "pc/console.5th", *layout.DEVICE_KERNELS)
 STACK_SEGMENT, DATA_SEGMENT = 0x3000, 0x4000
@@ -43,11 +42,12 @@ class Mode:
         self.write(Space.CODE, 0, _ILLEGAL * 0x10000)
         self.write(Space.CODE, _RETURN_STUB, trap_code(rom.RETURNED))
         self.write(Space.CODE, _IDLE_STUB, b"\xfb\xf4\xc3")  # sti, hlt, ret
-        for stack, fault in (
-            (memory_map.data_stack, Fault.DATA_OVERFLOW),
-            (memory_map.return_stack, Fault.RETURN_OVERFLOW),
-        ):
-            pc.guard_stack(range(stack.start - STACK_GUARD, stack.start), fault)
+        guarded = [(memory_map.data_stack, memory_map.return_stack, layout.STACK_GUARD)]
+        if memory_map.process_stacks:
+            guarded += [(*memory_map.stacks_of_process(n), PROCESS_GUARD) for n in range(MAX_PROCESSES)]
+        for data, returns, size in guarded:
+            pc.guard_stack(range(data.start - size, data.start), Fault.DATA_OVERFLOW)
+            pc.guard_stack(range(returns.start - size, returns.start), Fault.RETURN_OVERFLOW)
         self.reset()
 
     def reset(self) -> None:
@@ -184,7 +184,8 @@ class HostPc:
         """Where the processor stands (plus `skip`), and the words on its return stack."""
         machine = self._machine
         segment, offset = divmod(machine.pc, 0x10000)
-        tops = (mode.memory_map.return_stack.stop for mode in (self.mode1, self.mode0))
+        tops = [memory.return_stack.stop for memory in (layout.MODE_0, layout.MODE_1)]
+        tops += [layout.MODE_1.stacks_of_process(n)[1].stop for n in range(MAX_PROCESSES)]
         room = min((top - machine[SP] for top in tops if top >= machine[SP]), default=0x10000)
         count = min(room // 2, _REPORTED_RETURNS)
         returns = struct.unpack(f"<{count}H", self.board.read(linear(machine[SS], machine[SP]), 2 * count))

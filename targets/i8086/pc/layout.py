@@ -2,7 +2,7 @@
 
 from targets.memory_map import MemoryMap
 
-# The lowest bytes of each stack are a guard that catches overflow.
+# Below each main stack lies a guard that catches overflow.
 STACK_GUARD = 0x80
 
 MODE_1 = MemoryMap(
@@ -11,6 +11,7 @@ MODE_1 = MemoryMap(
     return_stack=range(0x0080, 0x2FE0),
     data_stack=range(0x3080, 0x5E00),
     scratch=0x0100,
+    process_stacks=range(0x7000, 0x10000),
 )
 MODE_0 = MemoryMap(
     code=range(0x0100, 0x10000),
@@ -19,7 +20,6 @@ MODE_0 = MemoryMap(
     data_stack=range(0x6880, 0x6F80),
     scratch=0x0180,
 )
-PROCESS_STACKS = range(0x7000, 0x10000)
 
 # The kernel files that are the same for the host PC and for a stand-alone program.
 DEVICE_KERNELS = ("pc/interrupts.5th",)
