@@ -21,5 +21,19 @@ STACK_LIMIT, STACK_TOP = 0x10, 0xF0
 
 @dataclass(frozen=True, slots=True)
 class Map8051(MemoryMap):
-    vectors: int = 0  # a table in RAM of the interrupt routines' addresses
     data_in_code: range = range(0)  # external data that MOVC can read too
+
+
+# The interrupts, with the 8052's timer 2. Under a monitor each vector leads to one in RAM, just below the stack's page.
+INTERRUPTS = 6
+VECTOR_SIZE = 8
+VECTOR_AREA = 64
+
+
+def ram_vectors(memory: MemoryMap) -> int:
+    return (memory.data_stack.start & 0xFF00) - VECTOR_AREA
+
+
+def routine_table(memory: MemoryMap) -> int:
+    """Where the addresses of the interrupt routines are, low byte first."""
+    return ram_vectors(memory) + INTERRUPTS * VECTOR_SIZE

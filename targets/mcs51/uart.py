@@ -47,7 +47,7 @@ class Uart:
 
     def proceed(self) -> None:
         """Starts whatever can start now."""
-        clocks = self._byte_clocks()
+        clocks = self._byte_clocks() if self._paced else 1
         if clocks and self._outgoing is not None and not self._sending:
             self._sending = True
             self._after(clocks, self._sent)

@@ -1,0 +1,151 @@
+"""The board `8051`: its settings, its memory maps and its reset code."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from targets.boards import BoardKind, Settings
+from targets.mcs51 import layout
+from targets.mcs51.encoder import Encoder
+from targets.mcs51.instructions import CLOCKS_PER_CYCLE, Operand
+from targets.mcs51.layout import INTERNAL_RAM, INTERRUPTS, VECTOR_SIZE, Map8051
+from targets.mcs51.primitives import reset_stacks
+from targets.mcs51.processor import PROCESSOR
+
+if TYPE_CHECKING:
+    from targets.engine import Board
+    from targets.image import Image
+
+SETTINGS = {
+    "clock": 11_059_200,
+    "baud": 9600,
+    "rom_size": 0x8000,
+    "ram_start": 0x8000,
+    "ram_size": 0x8000,
+    "code_percent": 50,  # of the RAM that is left for programs; the rest is for their data
+    "internal_ram": 128,
+    "paced_uart": 0,  # 1 makes the simulated serial port take its time, and overrun as the chip does
+}
+
+_FIRST_VECTOR = 3
+_BOOT_SIZE = 64  # the vectors, and the reset code after them
+_MONITOR_DATA = 448
+_SMALLEST_RAM = 4096
+_BAUD_TOLERANCE = 0.03
+
+
+def _ram(settings: Settings) -> range:
+    return range(settings["ram_start"], settings["ram_start"] + settings["ram_size"])
+
+
+def _check(settings: Settings) -> None:
+    ram = _ram(settings)
+    if ram.start % 256 or ram.stop % 256 or ram.stop > 0x10000 or len(ram) < _SMALLEST_RAM:
+        raise ValueError(f"the RAM must be whole pages of 256 bytes, at least {_SMALLEST_RAM} bytes, and end by $10000")
+    if not 1024 <= settings["rom_size"] <= ram.start:
+        raise ValueError("rom_size must be at least 1024, and the ROM must end by ram_start")
+    if settings["internal_ram"] not in (128, 256):
+        raise ValueError("internal_ram must be 128 or 256")
+    if not 10 <= settings["code_percent"] <= 90:
+        raise ValueError("code_percent must be from 10 to 90")
+
+
+def _baud_setting(clock: int, baud: int) -> tuple[int, bool]:
+    """Timer 1's period, and whether the rate is doubled."""
+
+    def rate(period: int, doubled: bool) -> float:
+        return clock / (CLOCKS_PER_CYCLE * (16 if doubled else 32) * period)
+
+    choices = [(period, doubled) for doubled in (False, True) for period in range(1, 257)]
+    best = min(choices, key=lambda choice: abs(rate(*choice) - baud))
+    if abs(rate(*best) - baud) > baud * _BAUD_TOLERANCE:
+        raise ValueError(f"a clock of {clock} Hz cannot make {baud} baud; the nearest rate is {rate(*best):.0f}")
+    return best
+
+
+def _constants(settings: Settings) -> dict[str, int]:
+    _check(settings)
+    period, doubled = _baud_setting(settings["clock"], settings["baud"])
+    memory = _memory(settings)
+    return {
+        "baud-reload": 256 - period,
+        "baud-doubled": int(doubled),
+        "ram-vectors-at": layout.ram_vectors(memory),
+        "routine-table-at": layout.routine_table(memory),
+    }
+
+
+def _memory(settings: Settings) -> Map8051:
+    ram = _ram(settings)
+    page = ram.stop - 256
+    end = page - layout.VECTOR_AREA - _MONITOR_DATA
+    middle = ram.start + (end - ram.start) * settings["code_percent"] // 100 + 255 & -256
+    return Map8051(
+        code=range(ram.start, middle),
+        data=range(middle, end),
+        data_stack=range(page + layout.STACK_LIMIT, page + layout.STACK_TOP),
+        return_stack=range(INTERNAL_RAM + layout.RETURN_STACK, INTERNAL_RAM + min(settings["internal_ram"], 254)),
+        scratch=INTERNAL_RAM + layout.STACK_BASE,
+        data_in_code=ram,
+    )
+
+
+def _monitor_memory(settings: Settings) -> Map8051:
+    memory = _memory(settings)
+    data = range(memory.data.stop, memory.data.stop + _MONITOR_DATA)
+    return replace(memory, code=range(_BOOT_SIZE, settings["rom_size"]), data=data)
+
+
+def _rom_memory(settings: Settings) -> Map8051:
+    """Such a program also runs on a board whose RAM is no code space."""
+    memory = _monitor_memory(settings)
+    return replace(memory, data=range(settings["ram_start"], memory.data.stop), data_in_code=range(0))
+
+
+def _boot(settings: Settings, image: Image, entry: int) -> bytes:
+    is_monitor = image.memory == _monitor_memory(settings)
+    interrupts = next((each.address for each in image.routines() if each.name == "interrupt-entry"), None)
+    code = bytearray()
+    for number in range(INTERRUPTS):
+        asm = Encoder()
+        if is_monitor:
+            asm.op("ljmp", Operand("addr16", layout.ram_vectors(image.memory) + number * VECTOR_SIZE))
+        elif interrupts is None:
+            asm.source("reti")
+        else:
+            asm.source("push acc; mov a,#index; jump entry", index=2 * number, entry=interrupts)
+        code += asm.assemble(_FIRST_VECTOR + len(code)).ljust(VECTOR_SIZE, b"\xff")
+    start = _FIRST_VECTOR + len(code)
+    asm = Encoder()
+    asm.op("ljmp", Operand("addr16", start))
+    asm.data(bytes(code))
+    reset_stacks(asm, image)
+    asm.go("jump", to=entry)
+    return asm.assemble(0)
+
+
+def _simulate(settings: Settings, rom: bytes) -> Board:
+    from targets.mcs51.board import Board8031
+    from targets.mcs51.guards import guard_memory
+
+    board = Board8031(settings["clock"], _ram(settings), settings["internal_ram"], bool(settings["paced_uart"]))
+    guard_memory(board, _memory(settings))
+    board.load(0, rom)
+    return board
+
+
+BOARD = BoardKind(
+    name="8051",
+    number=2,
+    processor=PROCESSOR,
+    settings=SETTINGS,
+    constants=_constants,
+    kernels=("mcs51",),
+    memory=_memory,
+    monitor_memory=_monitor_memory,
+    rom_memory=_rom_memory,
+    origin=lambda settings: 0,
+    boot=_boot,
+    simulate=_simulate,
+)
