@@ -47,7 +47,7 @@ def _constants(settings: Settings) -> Mapping[str, int]:
 def _boot(_: Settings, image: Image, entry: int) -> bytes:
     asm = Encoder()
     system.set_stacks(asm, image)
-    asm.op("jp", entry)
+    asm.text("ei; jp entry", entry=entry)  # no device interrupts until it is told to
     return asm.assemble(0)
 
 

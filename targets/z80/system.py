@@ -25,7 +25,7 @@ def _restart(asm: Encoder, linker: Linker) -> None:
     asm.op("ld", "a", 0x03)  # stops a channel
     for port in CTC_PORTS:
         asm.op("out", At(port), "a")
-    asm.text("ld a,mode; out (control),a; push hl; reti", mode=ACIA_8N1, control=ACIA_PORTS.start)
+    asm.text("ld a,mode; out (control),a; push hl; ei; reti", mode=ACIA_8N1, control=ACIA_PORTS.start)
 
 
 def _interrupt_stubs(asm: Encoder, linker: Linker) -> None:
@@ -72,7 +72,6 @@ PRIMITIVES = {
     "start-stacks": Primitive(assembly(_START_STACKS), 3, 1),
     "interrupt-stubs": Primitive(_interrupt_stubs, None),
     "select-vectors": Primitive(assembly(f"ld a,{VECTOR_PAGE}; ld i,a; im 2"), 0, 0, (), inline=True),
-    "enable-interrupts": Primitive(assembly("ei"), 0, 0, (), inline=True),
     "disable-interrupts": Primitive(assembly(_DISABLE_INTERRUPTS), 0, 1, ()),
     "restore-interrupts": Primitive(assembly("bit 2,l; ret z; ei; ret"), 1, 0, ()),
     "await-interrupt": Primitive(assembly("ei; halt"), 0, 0, (), inline=True),
