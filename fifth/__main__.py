@@ -1,0 +1,5 @@
+import sys
+
+from fifth.cli import main
+
+sys.exit(main())

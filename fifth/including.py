@@ -1,0 +1,82 @@
+"""Finds and reads the file that INCLUDE names."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fifth import kernel_files
+from fifth.errors import CompileError, FifthError, printable
+from fifth.source import Place, Source
+from fifth.source_files import UnreadableFile, read_source
+
+if TYPE_CHECKING:
+    from fifth.session import Session
+
+_ENDINGS = ("", ".5th", ".txt")
+
+
+def find_source(name: str, beside: str | None = None) -> str:
+    """The path of a source file: beside the including one, in the current folder, or in the bundled library."""
+    name = os.path.expanduser(name)
+    folders = dict.fromkeys(folder for folder in (beside, "", kernel_files.FOLDER) if folder is not None)
+    for folder in folders:
+        if path := _first(os.path.isfile, folder, [name + ending for ending in _ENDINGS]):
+            return path
+    for folder in folders:
+        if path := _first(os.path.exists, folder, [name]):
+            return path  # reading it says what is wrong with a folder, and works for a pipe
+    raise CompileError(f"cannot find the file '{name}', with or without .5th or .txt")
+
+
+def _first(accepts: Callable[[str], bool], folder: str, names: list[str]) -> str | None:
+    exact = (os.path.join(folder, name) for name in names)
+    in_any_case = (path for name in names for path in _spellings(folder, name))
+    return next(filter(accepts, exact), None) or next(filter(accepts, in_any_case), None)
+
+
+def _spellings(folder: str, name: str) -> Iterable[str]:
+    """The existing paths that differ from folder/name only in case, or in how accents are composed."""
+    paths = [folder]
+    for part in Path(name).parts:
+        paths = [os.path.join(path, entry) for path in paths for entry in _entries_like(path, part)]
+    return paths
+
+
+def _entries_like(folder: str, part: str) -> list[str]:
+    if part == ".." or os.path.isabs(part):
+        return [part]
+    try:
+        return sorted(entry for entry in os.listdir(folder or ".") if _folded(entry) == _folded(part))
+    except OSError:
+        return []
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name.casefold())
+
+
+def is_bundled(path: str, file: str) -> bool:
+    return os.path.samefile(path, os.path.join(kernel_files.FOLDER, file))
+
+
+def include(session: Session, path: str, place: Place) -> None:
+    for compiler in session.compilers:
+        reading = compiler.reader.source.path
+        if reading is not None and os.path.realpath(reading) == os.path.realpath(path):
+            raise CompileError(f"{path} includes itself", place)
+    try:
+        file = read_source(Path(path), session.settings.encoding)
+    except UnreadableFile as error:
+        raise CompileError(str(error), place) from None
+    if file.note:
+        session.console.write_error(printable(file.note) + "\n")
+    try:
+        session.read(Source(file.text, path, path))
+    except FifthError as error:
+        if error.place is not None:
+            error.trail.append(("included from here", place))
+        raise

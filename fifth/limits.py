@@ -1,0 +1,14 @@
+"""The compiler's limits. docs/limits.md lists them with those of the boards."""
+
+NAME_LENGTH = 63  # part of the language
+OBJECT_CELLS = 10  # that an object takes or leaves; part of the language
+MODES = 16  # part of the language
+PROCESS_VARIABLE_CELLS = 48  # part of the language
+LOCALS = 64  # names in one object
+NESTING = 200  # brackets and control words open at once; the back end recurses over them
+INCLUDE_DEPTH = 64  # texts being read at once
+MACRO_DEPTH = 32  # compiler functions running at once
+ARRAY_DIMENSIONS = 2  # part of the language
+
+# Room for the recursion that the limits above allow. Calls between Python functions use no machine stack.
+PYTHON_FRAMES = 50_000

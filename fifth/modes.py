@@ -1,0 +1,141 @@
+"""A mode: a processor that text is compiled for, with its own names, code and data."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from fifth import hooks, table
+from fifth.dictionary import Entry, Key, Name
+from fifth.errors import CompileError
+from fifth.kernel import Kernel
+from fifth.meaning import Mark, Meaning
+from fifth.run_errors import explain_fault
+from targets import image
+from targets.faults import RunFault
+from targets.ir.ops import Definition, Space
+from targets.target import Target
+
+if TYPE_CHECKING:
+    from fifth.session import Session
+
+
+@dataclass(frozen=True, slots=True)
+class ModeMark:
+    scope: Mode
+    code: image.Mark
+    data_pointer: int
+
+    def restore(self) -> None:
+        self.scope.image.rollback(self.code)
+        self.scope.image.data_pointer = self.data_pointer
+
+
+class Mode:
+    """Enter it in `session.modes`. The session closes its target."""
+
+    def __init__(self, session: Session, number: int, board: str, kernel: Kernel, target: Target) -> None:
+        self.session = session
+        self.number = number
+        self.board = board
+        self.kernel = kernel
+        self.target = target
+        self.image = kernel.image
+        self.processor = kernel.processor
+        self.soft_floats = False
+        self._dictionary = session.dictionary
+        self._unsent: deque[tuple[Space, int, bytes]] = deque()
+
+    @property
+    def title(self) -> str:
+        return f"mode {self.number}" if self.number < 2 else f"mode {self.number} ({self.board})"
+
+    def find(self, key: str) -> Meaning | None:
+        return self._dictionary.find(key, self.number) or table.BY_KEY.get(key)
+
+    def find_entry(self, key: Key) -> Entry | None:
+        return self._dictionary.find(key, self.number)
+
+    def entries(self) -> list[Entry]:
+        """The user's entries that this mode sees, oldest first."""
+        return [entry for entry in self._dictionary.visible if self.find_entry(entry.name.key) is entry]
+
+    def names(self) -> Iterable[str]:
+        return [*(str(entry.name) for entry in self.entries()), *table.builtin_names(self)]
+
+    def add(self, entry: Entry, before: Mark | None = None) -> None:
+        entry.before = before
+        self._dictionary.add(entry)
+
+    def mark(self) -> ModeMark:
+        return ModeMark(self, self.image.mark(), self.image.data_pointer)
+
+    def allocate(self, name: Name, size: int) -> int:
+        image, space = self.image, self.image.memory.data
+        alignment = self.processor.alignment if size >= self.processor.alignment else 1
+        address = (image.data_pointer + alignment - 1) & -alignment
+        if address > space.stop:  # DMEM has moved the pointer out of the usual range
+            end = self.processor.address_limit
+        else:
+            end = image.system_data_start
+        if address + size > end:
+            free = max(end - address, 0)
+            cause = f"the data space of {self.title} is full: '{name}' needs {size} bytes, and {free} are free"
+            raise CompileError(cause, name.place)
+        image.data_pointer = address + size
+        return address
+
+    def address_of(self, code: Definition | str) -> int:
+        return self.kernel.address_of(code)
+
+    def download(self) -> None:
+        """Bring the target's memory up to date with the image."""
+        self._unsent += self.image.take_changes()
+        while self._unsent:
+            self.target.write(*self._unsent[0])
+            self._unsent.popleft()
+
+    def run(self, definition: Definition) -> None:
+        """Run a text once. Its code space is used again."""
+        for hook in hooks.before_run:
+            hook(self)
+        try:
+            self.call(self.image.place_temporary(definition))
+        finally:
+            for hook in hooks.after_run:
+                hook(self)
+
+    def call(self, entry: int) -> None:
+        """Run the code at a memory-convention entry, and wait for its end."""
+        session = self.session
+        session.runs_under_way += 1
+        try:
+            for mode in session.modes.values():
+                if mode is self or mode.number < 2:
+                    mode.download()
+            self.target.run(entry)
+        except BaseException as error:
+            explained = explain_fault(self, error) if isinstance(error, RunFault) else error
+            if session.runs_under_way == 1:
+                self.recover(error)
+            raise explained from None
+        finally:
+            session.runs_under_way -= 1
+
+    def recover(self, error: BaseException) -> None:
+        """Put the kernels in order after a run that was cut off."""
+        involved = {self.number, error.mode if isinstance(error, RunFault) else None, 0, 1}
+        for mode in self.session.modes.values():
+            if mode.number in involved:
+                mode.image.forget_failed_run()
+            if mode.number < 2:
+                mode.download()
+        if isinstance(error, KeyboardInterrupt) and "break-routine" in self.image.system_variables:
+            self.call(self.image.address_of("run-break-routine"))
+
+    def stack(self) -> list[int]:
+        """The data stack, top last, signed if the mode's cells are."""
+        sign = self.processor.signed << self.processor.cell_bits - 1
+        return [(cell ^ sign) - sign for cell in self.target.stack()]

@@ -1,0 +1,51 @@
+"""Says why a word is unknown, and what may have been meant."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fifth.dictionary import Entry
+from fifth.entries import Word
+from fifth.errors import CompileError
+from fifth.reader import Token
+from fifth.splitter import key_of
+
+if TYPE_CHECKING:
+    from fifth.compiler import Compiler
+
+_SIGNS = (";", "?", "+", "-", "*", "/", "=", "<", ">")
+
+
+def unknown_word(compiler: Compiler, word: Token) -> CompileError:
+    word.check_length()
+    signature = compiler.definition.signature
+    if signature and word.key in map(key_of, signature.locals):
+        return CompileError(f"the local {word.quoted} is out of reach: this text runs on a stack of its own", word)
+    if not compiler.in_kernel and (others := compiler.session.dictionary.all_named(word.key)):
+        return CompileError(_in_another_mode(others[-1], word), word)
+    return CompileError(f"unknown word {word.quoted}{_hint(compiler, word)}", word)
+
+
+def _in_another_mode(entry: Entry, word: Token) -> str:
+    cause = f"{word.quoted} belongs to mode {entry.mode}"
+    if entry.mode == 0:
+        return f"{cause}, whose words serve only there and in compiler functions"
+    if isinstance(entry, Word):
+        return f"{cause}: make it an OBJ to call it from another mode"
+    return f"{cause}: other modes can use it only through an OBJ of that mode"
+
+
+def _hint(compiler: Compiler, word: Token) -> str:
+    import difflib
+
+    key = word.key
+    for sign in (*_SIGNS, "("):
+        stem = key.removesuffix(sign)
+        if stem != key and (stem.isdigit() or (stem and compiler.find(stem))):
+            return f"; put a space before '{sign}'"
+    if compiler.reader.peek().key == "(" and compiler.find(key + "("):
+        return f"; write '{word.text}(' without a space"
+    names = {key_of(name): name for name in (*compiler.scope.names(), *compiler.locals)}
+    similar = [name for name in names if abs(len(name) - len(key)) < 4]
+    near = difflib.get_close_matches(key, similar, 1, 0.65)
+    return f"; did you mean '{names[near[0]]}'?" if near else ""

@@ -1,0 +1,64 @@
+"""Options that concern the command as a whole."""
+
+import codecs
+from typing import Any
+
+from fifth.options import OPTIONS, CommandLine, Option, UsageError, add_options
+from fifth.settings import Settings, describe
+
+_USAGE = """\
+usage: ipu [options] [FIFTH WORDS ...]
+
+Runs the words, then opens the editor, unless QUIT ran or there is no terminal.
+With no words and no terminal, the program is read from standard input.
+
+  ipu 3 4 + ? QUIT
+  ipu INCLUDE program QUIT
+
+options:"""
+
+
+def _show_help(command: CommandLine, settings: Settings) -> int:
+    print(_USAGE)
+    for name, option in sorted(OPTIONS.items()):
+        print(f"  {name + ' ' + (option.value or ''):<25} {option.help}")
+    print("\nexit status: 0; 1 for an error in the program or a link; 2 for bad usage; 130 for Ctrl-C")
+    return 0
+
+
+def _show_version(command: CommandLine, settings: Settings) -> int:
+    from importlib import metadata
+
+    try:
+        print("ipu", metadata.version("fifth"))
+    except metadata.PackageNotFoundError:
+        print("ipu, run from its source folder")
+    return 0
+
+
+def _show_settings(command: CommandLine, settings: Settings) -> int:
+    print(describe(settings), end="")
+    return 0
+
+
+def _set_encoding(settings: dict[str, Any], name: str) -> None:
+    try:
+        codecs.lookup(name)
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise UsageError(f"--encoding: there is no text encoding called '{name}'") from None
+    settings["encoding"] = name
+
+
+add_options(
+    Option("--help", None, "show this text", main=_show_help),
+    Option("--version", None, "show the version", main=_show_version),
+    Option("--config", None, "show the settings in force, and where each comes from", main=_show_settings),
+    Option("--encoding", "NAME", "read source files in this encoding, and do not guess", configure=_set_encoding),
+    Option(
+        "--virtual-time",
+        None,
+        "drive timers by simulated cycles, which makes a run repeatable",
+        configure=lambda settings, _: settings.update(virtual_time=True),
+    ),
+)

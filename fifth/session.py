@@ -1,0 +1,134 @@
+"""A session: the dictionary and the modes, and text compiled and run on them."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from fifth import hooks, limits, table
+from fifth.compiler import Compiler
+from fifth.consoles import MemoryConsole
+from fifth.dictionary import Dictionary
+from fifth.errors import CompileError, FifthError, Quit
+from fifth.host import host_mode
+from fifth.modes import Mode
+from fifth.reader import Reader
+from fifth.run_errors import explain_fault
+from fifth.settings import Settings
+from fifth.source import Source
+from fifth.steps import Step
+from targets.console import Console
+from targets.faults import RunFault
+from targets.i8086.pc.host import HostPc
+
+if TYPE_CHECKING:
+    from fifth.editor_port import EditorPort
+
+Part = TypeVar("Part")
+
+
+class Session:
+    """Compiles and runs Fifth text. Words, variables and stacks last from one `run` to the next.
+
+    Without a `console`, what a run prints is kept in `output` and `error_output`, and `keys` are the keyboard's input.
+    """
+
+    def __init__(self, console: Console | None = None, settings: Settings | None = None, keys: str = "") -> None:
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.PYTHON_FRAMES))
+        table.builtins()
+        self.console = console or MemoryConsole(keys)
+        self.settings = settings or Settings()
+        self.output = ""
+        self.error_output = ""
+        self.has_quit = False
+        self.editor: EditorPort | None = None
+        self.dictionary = Dictionary()
+        self.algebraic = False
+        self.compilers: list[Compiler] = []  # of the texts being read, outermost first
+        self.runs_under_way = 0
+        self.at_close = ExitStack()
+        self._parts: dict[object, Any] = {}
+        self.pc = HostPc(self.console, virtual_time=self.settings.virtual_time)
+        self.at_close.callback(self.pc.close)
+        self.modes: dict[int, Mode] = {}
+        self.mode = self.mode_numbered(1)
+        try:
+            for hook in hooks.session_started:
+                hook(self)
+        except BaseException:
+            self.close()
+            raise
+
+    def run(self, text: str, name: str = "<text>", on_step: Callable[[Step], None] | None = None) -> str:
+        """Compile and run the text, and return what it printed. An error is raised as a `FifthError`.
+
+        `on_step` hears of each definition, declaration, command and run of the text as it is finished.
+        """
+        nested = bool(self.compilers)
+        try:
+            self.read(Source(text, name), on_step)
+        except Quit:
+            if nested:
+                raise
+            self.has_quit = True
+        except FifthError:
+            if not nested:
+                with suppress(OSError, RunFault, FifthError):
+                    self.mode.target.clear_stack()
+            raise
+        finally:
+            if isinstance(self.console, MemoryConsole) and not nested:
+                self.output, self.error_output = self.console.take()
+        return self.output
+
+    def read(self, source: Source, on_step: Callable[[Step], None] | None = None) -> None:
+        if len(self.compilers) > limits.INCLUDE_DEPTH:
+            raise CompileError(f"files include each other too deeply: the limit is {limits.INCLUDE_DEPTH}")
+        compiler = Compiler(Reader(source), self.mode, self, on_step)
+        self.compilers.append(compiler)
+        try:
+            end = compiler.compile_text()
+            if compiler.conditions:
+                raise CompileError("this CC has no CE", compiler.conditions[-1])
+            compiler.run_pending(end)
+        finally:
+            self.compilers.pop()
+
+    def stack(self) -> list[int]:
+        """The current mode's data stack, top last."""
+        return self.mode.stack()
+
+    def idle(self) -> float | None:
+        """Give the background processes a short turn. Returns the seconds until their next, or None if there are none."""
+        try:
+            return self.pc.advance()
+        except RunFault as fault:
+            self.modes[1].recover(fault)
+            raise explain_fault(self.modes[1], fault) from None
+
+    def mode_numbered(self, number: int) -> Mode:
+        if number not in self.modes:
+            if number > 1:
+                raise CompileError(f"mode {number} has no processor: give it one with TARGET {number} board")
+            self.modes[number] = host_mode(self, number)
+        return self.modes[number]
+
+    def part(self, make: Callable[[Session], Part]) -> Part:
+        """State that a module keeps for this session: `make(session)`, made on first use."""
+        if make not in self._parts:
+            self._parts[make] = make(self)
+        part: Part = self._parts[make]
+        return part
+
+    def close(self) -> None:
+        for number in [number for number in self.modes if number > 1]:
+            self.at_close.callback(self.modes.pop(number).target.close)
+        self.at_close.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
