@@ -23,12 +23,18 @@ _ROWS = (
     (0x39, " "),
 )
 _SCAN_CODES = {key: code for first, row in _ROWS for code, key in enumerate(row, first)}
+_FUNCTION_KEYS = ("OP", "OQ", "OR", "OS", "[15~", "[17~", "[18~", "[19~", "[20~", "[21~")
+_SEQUENCES = {
+    **{"[A": 0x48, "[B": 0x50, "[C": 0x4D, "[D": 0x4B, "[H": 0x47, "[F": 0x4F},
+    **{"[2~": 0x52, "[3~": 0x53, "[5~": 0x49, "[6~": 0x51},
+    **{sequence: code for code, sequence in enumerate(_FUNCTION_KEYS, 0x3B)},
+}
 
 
 def key_code(key: str) -> int:
-    """A console key (a character, or NUL and a scan code) as the BIOS gives it: scan code << 8 | character."""
-    if len(key) == 2 and key[0] == "\0":
-        return ord(key[1]) << 8
+    """A console key as the BIOS gives it: scan code << 8 | character. 0 if the PC has no such key."""
+    if len(key) > 1:  # NUL and a scan code, or a terminal's escape sequence
+        return (ord(key[1]) if key[0] == "\0" else _SEQUENCES.get(key[1:], 0)) << 8
     key = {"\n": "\r", "\x7f": "\b"}.get(key, key)
     letter = chr(ord(key) + 0x60) if key < " " and key not in _SCAN_CODES else key.lower()
     return _SCAN_CODES.get(letter, 0) << 8 | key.encode("cp437", "replace")[0]
