@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from targets.ir.effects import Effect, Effects
 from targets.ir.generator import Generator
 from targets.ir.graph import Callee, Site
 from targets.ir.intrinsics import INTRINSICS
-from targets.ir.ops import Definition, Space
+from targets.ir.ops import Definition, Op, Space
 from targets.memory_map import MemoryMap
 from targets.processor import Primitive, Processor
 
@@ -83,7 +83,7 @@ class Image:
         self._changes: list[tuple[Space, int, bytes]] = []
         self._pinned = False
         self._kept = self.mark()
-        self._last_run: list[Routine] = []
+        self._last_run: dict[Key, Routine] = {}  # newest first
         self._under_way: list[tuple[str, Word]] = []
 
     def resolve(self, word: Word) -> Definition | Primitive:
@@ -118,6 +118,18 @@ class Image:
             self._under_way.pop()
         self._last_run = self._forget_after(self._kept)
         return entry.address
+
+    def last_text(self) -> Sequence[Op]:
+        """The latest temporary text, while its code is whole."""
+        newest = next(iter(self._last_run.values()), None)
+        return newest.definition.body if newest and newest.definition else ()
+
+    def keep_last_run(self) -> None:
+        """Give the latest temporary text its code space for good, because a process still runs it."""
+        for key, routine in reversed(self._last_run.items()):
+            self.user_routines[key] = routine
+            self.code_pointer = routine.end
+        self._last_run = {}
 
     def address_of(self, word: Word) -> int:
         """The memory-convention entry of a definition, kernel word or primitive, made if need be."""
@@ -171,7 +183,8 @@ class Image:
         return Mark(self.code_pointer, len(self.user_routines), self._pinned)
 
     def rollback(self, mark: Mark) -> None:
-        if forgotten := {id(routine.code) for routine in self._forget_after(mark)}:
+        self._last_run = {}
+        if forgotten := {id(routine.code) for routine in self._forget_after(mark).values()}:
             self._changes = [change for change in self._changes if id(change[2]) not in forgotten]
 
     def take_changes(self) -> list[tuple[Space, int, bytes]]:
@@ -183,7 +196,7 @@ class Image:
         return [*self.kernel_routines.values(), *self.user_routines.values()]
 
     def routine_at(self, address: int) -> Routine | None:
-        candidates = (*self._last_run, *reversed(self.routines()))
+        candidates = (*self._last_run.values(), *reversed(self.routines()))
         return next((routine for routine in candidates if routine.address <= address < routine.end), None)
 
     def site_at(self, address: int) -> Site | None:
@@ -204,9 +217,9 @@ class Image:
             self.rollback(mark)
             raise
 
-    def _forget_after(self, mark: Mark) -> list[Routine]:
+    def _forget_after(self, mark: Mark) -> dict[Key, Routine]:
         self.code_pointer, self._pinned = mark.code_pointer, mark.pinned
-        return [self.user_routines.popitem()[1] for _ in range(len(self.user_routines) - mark.placed)]
+        return dict(self.user_routines.popitem() for _ in range(len(self.user_routines) - mark.placed))
 
     def _is_kernel(self, word: Word) -> bool:
         return not self.compact and (isinstance(word, str) or word.kernel)

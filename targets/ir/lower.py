@@ -50,7 +50,6 @@ class Lowering(Flow):
         self.locals_at: int | None = None  # where in `cells` the object's stack starts, if it is all there
         self.breaks: Join | None = None
         self.nesting = 0
-        self.in_kernel_word = False  # inlined kernel code is placed at the word that called it
 
     # Whole routines.
 

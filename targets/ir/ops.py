@@ -34,6 +34,7 @@ OPERATIONS: dict[str, Operation] = {}
 
 LITERAL = Operation("literal", 0, 1)  # operand: an int, wrapped to the cell
 ADDRESS_OF = Operation("address-of")  # operand: (Definition or run-time word's name, offset); CALL_AT can call it
+BYTES_ADDRESS = Operation("bytes-address", 0, 1)  # operand: bytes to put in code space; where an address is a cell
 
 DUP = Operation("dup", 1, 2)
 OVER = Operation("over", 2, 3)

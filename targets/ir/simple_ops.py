@@ -36,7 +36,9 @@ def _results(takes: int, build: Callable[..., Sequence[Operand]]) -> Handler:
 def _literal(flow: Flow, op: Op) -> None:
     number = op.operand & flow.mask
     # Without optimisation a literal is computed like any value, so that folding can be checked against it.
-    flow.cells.append(number if flow.optimise else flow.emit(g.MOVE, (number,), results=1)[0])
+    # The kernel is exempt, since it builds variable shifts from constant ones.
+    constant = flow.optimise or flow.in_kernel_word or (flow.origin and flow.origin[0].kernel)
+    flow.cells.append(number if constant else flow.emit(g.MOVE, (number,), results=1)[0])
 
 
 def _address_of(flow: Flow, op: Op) -> None:
@@ -193,6 +195,7 @@ def _coprocessor(flow: Flow, op: Op) -> None:
 HANDLERS: dict[Operation, Handler] = {
     ops.LITERAL: _literal,
     ops.ADDRESS_OF: _address_of,
+    ops.BYTES_ADDRESS: lambda flow, op: flow.cells.append(flow.image.constant_data(op.operand)),
     ops.DUP: _results(1, lambda _, x: (x, x)),
     ops.OVER: _results(2, lambda _, x, y: (x, y, x)),
     ops.SWAP: _results(2, lambda _, x, y: (y, x)),

@@ -24,6 +24,7 @@ class Stack(Arithmetic):
         self.cells: list[Operand] = []
         self.borrowed = False  # some of `cells` came from memory, and may be an object's locals
         self.op: Op | None = None  # what is being lowered
+        self.in_kernel_word = False  # inlined kernel code is placed at the word that called it
         self._base = Memory(Space.DATA, image.processor.cell_bytes, image.memory.scratch)
 
     def take(self, count: int) -> list[Operand]:

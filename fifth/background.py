@@ -1,0 +1,81 @@
+"""Processes that outlive the command which started them."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from targets.ir.entries import nested
+from targets.ir.ops import CONTROLLED, Op, Space
+from targets.memory_map import MAX_PROCESSES
+
+if TYPE_CHECKING:
+    from fifth.modes import Mode
+    from fifth.session import Session
+
+# The layout of a process's block, as kernels/processes.5th has it.
+_BLOCK_CELLS = 72
+_HIGH, _ALIVE, _AWAITED, _ENTRY = 62, 63, 64, 71
+
+
+@dataclass(frozen=True)
+class Process:
+    pid: int
+    is_high: bool
+    awaited: int  # the address that it sleeps on, or 0
+    entry: int
+
+
+def kernel_cell(mode: Mode, name: str) -> int:
+    """A kernel variable's value; 0 if no code has needed it."""
+    address = mode.image.system_variables.get(name)
+    return 0 if address is None else read_cells(mode, address, 1)[0]
+
+
+def read_cells(mode: Mode, address: int, count: int) -> list[int]:
+    size = mode.processor.cell_bytes
+    mode.download()
+    data = mode.target.read(Space.DATA, address, count * size)
+    return [int.from_bytes(data[start : start + size], "little") for start in range(0, len(data), size)]
+
+
+def children(mode: Mode) -> list[Process]:
+    """The living processes beside the main one."""
+    if not kernel_cell(mode, "live-process-count"):
+        return []
+    size = mode.processor.cell_bytes
+    first = mode.image.system_variables["child-blocks"]
+    found = []
+    for pid in range(first, first + MAX_PROCESSES * _BLOCK_CELLS * size, _BLOCK_CELLS * size):
+        cells = dict(enumerate(read_cells(mode, pid + _HIGH * size, _BLOCK_CELLS - _HIGH), _HIGH))
+        if cells[_ALIVE]:
+            found.append(Process(pid, bool(cells[_HIGH]), cells[_AWAITED], cells[_ENTRY]))
+    return found
+
+
+def keep_processes_running(mode: Mode) -> None:
+    """After a run: spare its code if a process may be in it, and let the session's PC go on between commands."""
+    if "child-blocks" not in mode.image.system_variables:
+        return
+    with suppress(OSError):  # a link that has just failed is reported by the run
+        living = kernel_cell(mode, "live-process-count")
+        if living and any(map(_controls_text, mode.image.last_text())):
+            mode.image.keep_last_run()
+        if mode.number == 1:
+            mode.session.pc.background = mode.image.address_of("run-in-background") if living else None
+            mode.download()
+
+
+def _controls_text(op: Op) -> bool:
+    return op.operation is CONTROLLED or any(map(_controls_text, nested(op)))
+
+
+def end_forgotten_processes(session: Session) -> None:
+    """If NEW has taken back the code of a process, all processes of that mode end."""
+    for mode in session.modes.values():
+        if "child-blocks" in mode.image.system_variables and any(
+            mode.image.routine_at(process.entry) is None for process in children(mode)
+        ):
+            mode.image.forget_failed_run()
+            mode.download()
