@@ -6,12 +6,13 @@ from enum import Enum, auto
 from typing import Literal, NamedTuple, Protocol
 
 Colour = tuple[int, int, int]
+TokenKind = Literal["word", "builtin", "number", "string", "comment"]
 
 
 class Token(NamedTuple):
     start: int
     end: int
-    kind: Literal["word", "builtin", "number", "string", "comment"]
+    kind: TokenKind
 
 
 class Piece(Enum):
@@ -32,7 +33,7 @@ class Failure:
 @dataclass(frozen=True)
 class Status:
     mode: str = ""
-    stack: Sequence[str] = ()
+    stack: Sequence[str] | None = ()  # None if the target does not answer
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class PixelScreen:
     palette: Sequence[Colour]
 
 
+class Leave(BaseException):
+    """The session is over. It passes through running programs."""
+
+
 class FileProblem(Exception):
     """The message names the file and says why."""
 
@@ -59,11 +64,11 @@ class FileProblem(Exception):
 class Compiler(Protocol):
     """`split`, `screen` and `point` are also called from the thread that draws."""
 
-    def split(self, line: str, in_string: bool) -> tuple[Sequence[Token], bool]:
-        """The words of a line, and whether it ends inside a string."""
+    def split(self, line: str, quote: str) -> tuple[Sequence[Token], str]:
+        """The words of a line, and the quote that is open at its end. `quote` is the one open at its start, or ""."""
 
     def run(self, text: str, finished: Callable[[int, Piece], None]) -> Failure | None:
-        """Compile and run, reporting where each finished piece ends. Ctrl-C raises KeyboardInterrupt."""
+        """Compile and run, reporting where each piece ends. Ctrl-C raises KeyboardInterrupt, and QUIT `Leave`."""
 
     def idle(self) -> float | Failure | None:
         """Give background processes a short turn. Returns the seconds until their next, or None if there are none."""
@@ -72,8 +77,8 @@ class Compiler(Protocol):
 
     def status(self) -> Status: ...
 
-    def words(self) -> Mapping[str, str]:
-        """The names of the current mode, each with a one-line hint."""
+    def words(self, prefix: str) -> Mapping[str, str]:
+        """The names of the current mode that begin so, in lower case, each with a one-line hint."""
 
     def screen(self) -> TextScreen | PixelScreen | None:
         """What the program has drawn, or None while its output is a plain stream."""

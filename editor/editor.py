@@ -9,7 +9,7 @@ from pathlib import Path
 
 from editor import dialogs, journal
 from editor.commands import files, running
-from editor.compiler import Compiler
+from editor.compiler import Compiler, Leave
 from editor.keyboard import Keyboard
 from editor.keymap import handle_next_key
 from editor.output import OutputLog, printable
@@ -18,7 +18,7 @@ from editor.submission import Submission
 from editor.system import ENDING_SIGNALS
 from editor.terminal import Terminal
 from editor.text import Text
-from editor.workbench import HungUp, Leave, Workbench
+from editor.workbench import HungUp, Workbench
 
 _WELCOME = "Type  3 4 + ?  and press F1 (or Ctrl-R).  HELP explains the words."
 
@@ -41,7 +41,7 @@ class PaneConsole:
             self.output.diversion.append(text)
 
     def write_error(self, text: str) -> None:
-        self.output.write(text, "class:error")
+        self.output.write(text, "class:notice")
 
     def read_key(self, timeout: float | None) -> str | None:
         return self.keyboard.take_for_program(timeout) if self.keyboard.busy else None

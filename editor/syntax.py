@@ -7,7 +7,7 @@ from typing import NamedTuple
 from editor.compiler import Token
 from editor.text import Position, Text
 
-Splitter = Callable[[str, bool], tuple[Sequence[Token], bool]]
+Splitter = Callable[[str, str], tuple[Sequence[Token], str]]
 
 _BRACKET_REACH = 150  # lines searched for a partner, so that a key costs the same in any text
 _CACHED_LINES = 50_000
@@ -33,12 +33,12 @@ class Syntax:
 
     def tokens(self, lines: Sequence[str], first: int = 0, stop: int | None = None) -> Iterator[Sequence[Token]]:
         """The tokens of each line from `first` on."""
-        in_string = False
+        quote = ""
         for line in lines[:first]:
             if '"' in line or "“" in line or "”" in line:
-                in_string = self._split(line, in_string)[1]
+                quote = self._split(line, quote)[1]
         for line in lines[first:stop]:
-            tokens, in_string = self._split(line, in_string)
+            tokens, quote = self._split(line, quote)
             yield tokens
 
     def words(self, lines: Sequence[str], first: int = 0, stop: int | None = None) -> Iterator[Word]:
@@ -135,7 +135,7 @@ class Syntax:
         for start, end, kind in tokens:
             if kind == "string" and not whole_strings:
                 inside = line[start:end].translate({ord(quote): " " for quote in '"“”'})
-                spans += [(start + token.start, start + token.end) for token in self._split(inside, False)[0]]
+                spans += [(start + token.start, start + token.end) for token in self._split(inside, "")[0]]
             elif kind != "comment":
                 spans.append((start, end))
         return spans

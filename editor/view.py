@@ -19,6 +19,7 @@ STYLES = {
     "title": "bold",
     "echo": "ansibrightblack",
     "error": "ansired bold",
+    "notice": "ansiyellow",
     "margin": "bold",
     "builtin": "ansicyan",
     "number": "ansimagenta",
@@ -192,6 +193,8 @@ class View:
 
     def _stack_line(self) -> Row:
         cells = self._bench.status.stack
+        if cells is None:
+            return [("class:title", "Stack: "), ("class:echo", "the target does not answer")]
         label = f"Stack ({len(cells)}): " if cells else "Stack: "
         shown = " ".join(cells[-self._width :])
         room = max(4, self._width - len(label))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from editor.compiler import Compiler, Failure, PixelScreen, Status, TextScreen
+from editor.compiler import Compiler, Failure, Leave, PixelScreen, Status, TextScreen
 from editor.journal import Contents, Journal
 from editor.keyboard import HANG_UP, Key, Keyboard
 from editor.output import OutputLog
@@ -16,10 +16,6 @@ from editor.syntax import Syntax
 from editor.text import Text
 
 _SLOW_RUN_SECONDS = 0.15  # a shorter run changes nothing on the screen but its results
-
-
-class Leave(BaseException):
-    """The session is over. It passes through running programs."""
 
 
 class HungUp(Leave):

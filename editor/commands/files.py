@@ -5,10 +5,10 @@ import os
 from dataclasses import replace
 
 from editor import dialogs
-from editor.compiler import FileProblem
+from editor.compiler import FileProblem, Leave
 from editor.stack import SOURCE
 from editor.text import Text
-from editor.workbench import Leave, Workbench
+from editor.workbench import Workbench
 
 
 def load(bench: Workbench, name: str) -> None:

@@ -3,10 +3,10 @@
 import time
 
 from editor.commands import writing
-from editor.compiler import Failure
+from editor.compiler import Failure, Leave
 from editor.stack import WORKING, Refused
 from editor.submission import Submission
-from editor.workbench import Leave, Message, Workbench
+from editor.workbench import Message, Workbench
 
 MAX_RECALLED_COMMANDS = 500
 _NAMES_SHOWN = 6
