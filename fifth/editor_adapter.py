@@ -74,9 +74,10 @@ class SessionCompiler:
             return _failure(error, None)
 
     def stop_processes(self) -> None:
-        self._session.pc.interrupt()
+        pc = self._session.pc
+        pc.interrupt()
         try:
-            self._session.idle()
+            pc.run_until(lambda: False)
         except KeyboardInterrupt as interrupt:
             self._session.modes[1].recover(interrupt)
         self._status = self._read_status()

@@ -135,11 +135,11 @@ def test_no_colour_a_resize_and_no_control_codes(ipu, tmp_path):
     user.type("{F1}")
     user.see("␛[31m¢")
     assert not re.search(rb"\x1b\]|\xc2\x9b|\x1b\[(\d+;)*[349]\d[;m]", user.received)
-    for size in ((120, 40), (5, 3), (40, 14)):
-        user.resize(*size)
-        user.wait_until(
-            lambda size=size: size[0] < 10 or user.rows[0].endswith("Mode 1") and len(user.rows[0]) == size[0] - 1
-        )
+    user.resize(120, 40)
+    user.wait_until(lambda: user.rows[0][113:] == "Mode 1" and "Leave" in user.rows[39])
+    user.resize(8, 3)
+    user.type("tiny")
+    user.see("tiny")
 
 
 def test_colours_brackets_and_clicks(ipu):
