@@ -29,6 +29,7 @@ class OutputLog:
 
     def __init__(self) -> None:
         self.changes = 0
+        self.recent_lines = 0  # since the last command began
         self.diversion: list[str] | None = None  # collects a program's output instead, for the printer
         self._lines: deque[Line] = deque(maxlen=MAX_OUTPUT_LINES)
         self._open = Line("", "")
@@ -45,6 +46,7 @@ class OutputLog:
                 self._end_line()
                 self._put(line, style)
             self.changes += 1
+            self.recent_lines += len(others)
 
     def write_line(self, text: str, style: str) -> None:
         self.write(("\n" if self._open.text else "") + text + "\n", style)

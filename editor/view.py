@@ -90,7 +90,8 @@ class View:
         picture = bench.picture if bench.picture_is_new and not menu and not bench.full_pane else None
         if not bench.full_pane:
             most = room // 2 if menu or picture else room * 3 // 4 if framed else room - 3
-            least = 2 if picture else room // 3
+            # A short text gives way to a long answer.
+            least = 2 if picture else min(room // 3, max(2, room - 2 - bench.output.recent_lines))
             if menu and menu.columns:
                 most = least = max(1, min(most, room - 1 - len(self._in_columns(menu))))
             self._add_text(max(1, least, min(len(bench.stack.text.lines) + 1, most)))

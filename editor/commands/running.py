@@ -94,5 +94,6 @@ def _conclude(bench: Workbench, submission: Submission, failure: Failure | None)
 
 def _announce(bench: Workbench, command: str) -> None:
     bench.commands = [*(other for other in bench.commands if other != command), command][-MAX_RECALLED_COMMANDS:]
+    bench.output.recent_lines = 0
     first, _, rest = command.partition("\n")
     bench.output.write_line("› " + first[:70] + (" …" if rest or first[70:] else ""), "class:echo")

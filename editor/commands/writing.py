@@ -171,7 +171,10 @@ def shift_lines(bench: Workbench, columns: int) -> None:
 def _complete(bench: Workbench, text: Text, start: Position) -> None:
     """Complete as far as the names agree and list them; each further Tab takes the next."""
     typed = text.between(start, text.cursor)
-    hints = {word.text: "not compiled yet" for word in bench.syntax.definitions((*text.lines[: start.line], text.line[: start.column]))}
+    hints = {
+        word.text: "not compiled yet"
+        for word in bench.syntax.definitions((*text.lines[: start.line], text.line[: start.column]))
+    }
     hints |= bench.compiler.words(typed.casefold())
     names = sorted(name for name in hints if name.startswith(typed.casefold()))
     if not names:
