@@ -34,6 +34,11 @@ class PaneConsole:
     def interactive(self) -> bool:
         return self.output.diversion is None  # a listing for the printer is not paged
 
+    @property
+    def page_lines(self) -> int:
+        """How many lines of a listing the pane can show at once."""
+        return self.output.most_rows
+
     def write(self, text: str) -> None:
         if self.output.diversion is None:
             self.output.write(text)

@@ -29,6 +29,7 @@ class OutputLog:
 
     def __init__(self) -> None:
         self.changes = 0
+        self.most_rows = 15  # that the pane can grow to, as last drawn
         self.recent_lines = 0  # since the last command began
         self.diversion: list[str] | None = None  # collects a program's output instead, for the printer
         self._lines: deque[Line] = deque(maxlen=MAX_OUTPUT_LINES)

@@ -86,6 +86,7 @@ class View:
         if framed:
             self._rows.append(self._status_line(running))
         room = max(2, height - len(self._rows) - len(footer))
+        bench.output.most_rows = max(1, room - 3)
         menu = bench.menu
         picture = bench.picture if bench.picture_is_new and not menu and not bench.full_pane else None
         if not bench.full_pane:
