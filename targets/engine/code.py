@@ -10,10 +10,11 @@ from targets.engine.storage import CODE_MARK, Storage
 
 if TYPE_CHECKING:
     from targets.engine.evaluator import Program
+    from targets.engine.translator.summary import Summary
 
 
 class Instruction:
-    __slots__ = ("addresses", "heat", "interruptible", "next_pc", "path", "pc", "program", "shields_next", "targets")
+    """A lifted instruction, and what the evaluator has seen of it."""
 
     def __init__(self, built: Builder) -> None:
         self.pc = built.pc
@@ -23,8 +24,12 @@ class Instruction:
         self.interruptible = built.interruptible
         self.shields_next = built.shields_next
         self.program: Program | None = None
-        self.heat = 0  # how often the evaluator has run it
-        self.targets: dict[int, int] = {}  # where it was seen to jump, and how often
+        self.summary: Summary | None = None
+        self.heat = 0  # how often it ran
+        self.arrivals = 0  # how often translated code could have been entered here
+        self.disturbances = 0  # how often it met a device, a guard or code
+        self.sources: set[int] = set()  # from where it was reached, other than by running on
+        self.targets: dict[int, int] = {}  # where it jumped, and how often
 
 
 class Code(dict[int, Instruction]):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from operator import getitem
 from typing import TYPE_CHECKING, Any
 
@@ -88,7 +89,7 @@ class Program:
         if op == "select":
             return self._step(lambda a, b: a if cells[args[2]] else b, args[0], args[1])
         if op == "load":
-            return self._step(lambda base, offset: machine.storage.load(*detail, base, offset), args[0], args[1])
+            return self._step(partial(machine.storage.load, *detail), args[0], args[1])
         if op == "store":
             memory, size = detail
             return self._step(lambda a, b: machine.storage.store(memory, size, a, b, cells[args[2]]), args[0], args[1])

@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from targets.engine.builder import Cpu, Memory, Register
-from targets.engine.code import Code, Instruction
+from targets.engine.code import Code
 from targets.engine.evaluator import Program
 from targets.engine.spin import SpinDetector
 from targets.engine.storage import PC_WORD, REQUEST_WORD, Diverted, Guard, Storage
+from targets.engine.tiers import OUTSIDE, Tiers
 from targets.faults import Fault, RunFault
 
 _STEPS_A_RUN = 2000  # evaluated instructions; keeps a run to some milliseconds
@@ -33,6 +34,7 @@ class Machine:
         self.after_step: Callable[[], None] | None = None  # while it is set, nothing is translated
         self.storage: Storage = Storage(cpu, lambda address: self.code.forget(address))
         self.code: Code = Code(cpu, self.storage)
+        self.tiers: Tiers = Tiers(self)
         self._spin = SpinDetector(self.storage)
         self._deadline = 0
         self._polled = False
@@ -52,6 +54,7 @@ class Machine:
     @pc.setter
     def pc(self, pc: int) -> None:
         self.storage.words[PC_WORD] = pc
+        self.tiers.origin = OUTSIDE
         self.wake()
 
     @property
@@ -120,22 +123,25 @@ class Machine:
                 self._offer_interrupt()
             if self.halted or self.spinning or self.cycles >= self._deadline:
                 return
-            self.step()
+            if self._shielded or self.after_step or self._spin.watching:
+                self.step()
+            else:
+                self.tiers.advance(self._deadline - self.cycles)
 
     def step(self) -> None:
         """Evaluates one instruction."""
-        self._evaluate(self.code[self.storage.words[PC_WORD]])
-
-    def _evaluate(self, instruction: Instruction) -> None:
+        instruction = self.code[self.storage.words[PC_WORD]]
         if instruction.program is None:
             instruction.program = Program(self, instruction.path, instruction.next_pc)
         self._shielded = instruction.shields_next
         self._may_interrupt |= instruction.interruptible
+        self.storage.disturbed = instruction.interruptible and self.interrupt_request
         after_step = self.after_step
         try:
             instruction.program.run()
         except Diverted:
             return
+        self.tiers.note(instruction)
         if after_step:
             after_step()
         if self._spin.watching:
@@ -145,7 +151,7 @@ class Machine:
         """How micro-operations reach Python."""
         self._polled = False
         result = function(self, *args)
-        self._may_interrupt = True
+        self._may_interrupt = self.storage.disturbed = True
         if self._polled:
             self.spinning = self._spin.polled()
         elif self._spin.watching:

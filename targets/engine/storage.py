@@ -8,9 +8,10 @@ from targets.engine.builder import Cpu, Memory
 
 CODE_MARK = 1  # an instruction was lifted from this byte
 GUARD_MARK = 2
+WRAP_MARK = 4  # the last byte of a window, where translated code must not begin a word
 
 # Words that translated code shares with Python. The registers follow them.
-PC_WORD, BUDGET_WORD, REQUEST_WORD, FIRST_REGISTER_WORD = range(4)
+PC_WORD, BUDGET_WORD, REQUEST_WORD, ORIGIN_WORD, CROSSINGS_WORD, FIRST_REGISTER_WORD = range(6)
 _HEADER_SIZE = 4096
 _CHUNK = 1 << 16
 
@@ -31,9 +32,10 @@ class Storage:
             self.start_of[memory] = end
             end += max(memory.size, 8)
         self.marks = end  # the distance from a byte to its mark
-        self.size = 2 * end
+        self.size = 2 * end + 8
         self.guards: list[tuple[range, int, Guard]] = []
         self.journal: dict[int, int] | None = None  # if set, gathers what stored bytes held before
+        self.disturbed = False  # set by whatever translated code could not have done
         self._code_start = self.start_of[cpu.memories[0]]
         self._on_code_write = on_code_write
         self._use(memoryview(mmap.mmap(-1, self.size)))
@@ -74,6 +76,7 @@ class Storage:
                 buffer[place : place + size] = data
                 return
         for place, byte in zip(self._places(memory, base, offset, size), data, strict=True):
+            self.disturbed |= bool(buffer[place + self.marks] & (CODE_MARK | GUARD_MARK))
             if buffer[place + self.marks] & GUARD_MARK and not self._permitted(place, byte):
                 continue
             if self.journal is not None:
@@ -128,4 +131,4 @@ class Storage:
 
     def _mark(self, places: range, mark: int) -> None:
         marks = self.bytes[places.start + self.marks : places.stop + self.marks]
-        marks[:] = bytes(marks).translate(bytes([mark, mark | CODE_MARK]) * 128)
+        marks[:] = bytes(marks).translate(bytes(old & ~GUARD_MARK | mark for old in range(256)))

@@ -25,10 +25,8 @@ from targets.i8086.lifter.state import (
 )
 from targets.i8086.lifter.transfer import TRAP_OPCODE
 
-__all__ = [
-    *("AX", "BX", "CX", "DX", "SP", "BP", "SI", "DI", "DS", "ES", "SS", "CF", "IF", "RAM", "CPU"),
-    *("enter_interrupt", "far", "get_flags", "set_flags", "trap_code"),
-]
+__all__ = ["AX", "BP", "BX", "CF", "CPU", "CX", "DI", "DS", "DX", "ES", "IF", "RAM", "SI", "SP", "SS"]
+__all__ += ["enter_interrupt", "far", "get_flags", "set_flags", "trap_code"]
 
 CPU = Cpu("8086", REGISTERS, [RAM], lift, locate=lambda pc: (pc >> 16 << 4) + (pc & 0xFFFF))
 

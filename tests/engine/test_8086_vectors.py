@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from targets.engine import Machine
+from targets.engine.tiers import OUTSIDE
 from targets.i8086 import cpu
 
 FOLDER = os.environ.get("FIFTH_VECTORS")
@@ -64,3 +65,22 @@ def failures(vectors, step):
 
 def test_every_vector_on_the_evaluator(vectors):
     assert failures([vector for group in vectors.values() for vector in group], Machine.step) == []
+
+
+def test_every_opcode_on_the_translator(vectors):
+    translated = set()
+
+    def translate_and_run(machine):
+        regions, start = machine.tiers.load(), machine.pc
+        regions.translate_from(machine.code[start])
+        if start in regions.entries and regions.run(start, 1) != OUTSIDE:
+            translated.add(current["opcode"])
+        elif machine.pc == start:
+            machine.step()
+        regions.forget(start)
+
+    machine = Machine(cpu.CPU)
+    for group in vectors.values():
+        for current in group[:12]:
+            assert differences(machine, current, translate_and_run) == {}, current["name"]
+    assert set(vectors) - translated == {"E4", "E5", "E6", "E7", "EC", "ED", "EE", "EF"}  # ports are Python's
