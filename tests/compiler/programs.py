@@ -12,7 +12,7 @@ array 16 cells
 array.b 16 bytes
 array 4,8 matrix
 array.d 4 doubles
-fadr dup >> fadr ! >: twice:
+fadr {copy_address} >> fadr ! >: twice:
 """
 # name: the masks that keep its indices in range, and its cells
 DATA = {
@@ -52,7 +52,8 @@ class Program:
         self.varying = (
             self.random.random() < 0.5
         )  # whether words may use the stack in ways that a compiler cannot follow
-        lines = [DECLARATIONS, *(self._define(f"word{number}") for number in range(self.random.randint(1, 4)))]
+        declarations = DECLARATIONS.format(copy_address="over over" if self.address_cells == 2 else "dup")
+        lines = [declarations, *(self._define(f"word{number}") for number in range(self.random.randint(1, 4)))]
         main = []
         for name, (masks, cells) in DATA.items():
             self.model.memory[name] = None
