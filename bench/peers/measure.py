@@ -15,13 +15,17 @@ class Measure(NamedTuple):
 
 
 class PeerError(Exception):
-    """A peer's tool is missing or failed."""
+    """A peer's tool failed, or the peer does not agree with us."""
+
+
+class MissingTool(PeerError):
+    pass
 
 
 def require(*tools: str) -> None:
     for tool in tools:
         if shutil.which(tool) is None:
-            raise PeerError(f"{tool} is not installed")
+            raise MissingTool(f"{tool} is not installed")
 
 
 def run_tool(folder: Path, *command: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from intelhex import IntelHex
 
-from bench.peers.measure import SDCC_FOR_SPEED, Measure, PeerError, run_tool
+from bench.peers.measure import SDCC_FOR_SPEED, Measure, MissingTool, PeerError, run_tool
 
 _ORIGIN = 0x100
 _CALL_CYCLES = 17
@@ -36,7 +36,7 @@ def measure(source: Path) -> Measure:
     try:
         import z80
     except ImportError:
-        raise PeerError("the Python package z80 is not installed") from None
+        raise MissingTool("the Python package z80 is not installed") from None
     program = build(source)
     machine = z80.Z80Machine()
     machine.set_memory_block(0, program.memory)

@@ -17,12 +17,14 @@ class Register:
     """Up to 32 bits; a write keeps the low `bits`. Give each flag a register, so that unused ones cost nothing.
 
     A `steady` register seldom changes (a segment, a register bank), and translated code may take it as a constant.
+    A `free_running` one changes by itself (a refresh counter), so a loop that changes nothing else still only spins.
     """
 
-    __slots__ = ("bits", "mask", "name", "steady", "value")
+    __slots__ = ("bits", "free_running", "mask", "name", "steady", "value")
 
-    def __init__(self, name: str, bits: int, steady: bool = False) -> None:
+    def __init__(self, name: str, bits: int, steady: bool = False, free_running: bool = False) -> None:
         self.name = name
+        self.free_running = free_running
         self.bits = bits
         self.mask = (1 << bits) - 1
         self.steady = steady

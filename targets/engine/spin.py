@@ -1,6 +1,6 @@
 """Finds out whether a processor only spins on a device that has nothing new."""
 
-from targets.engine.storage import FIRST_REGISTER_WORD, PC_WORD, Storage
+from targets.engine.storage import PC_WORD, Storage
 
 _LONGEST_LOOP = 1500  # instructions
 _LONGEST_PAUSE = 2048  # polls
@@ -12,6 +12,7 @@ class SpinDetector:
     def __init__(self, storage: Storage) -> None:
         self.watching = False
         self._storage = storage
+        self._compared = [PC_WORD, *(word for register, word in storage.word_of.items() if not register.free_running)]
         self._state: list[int] = []
         self._steps_left = 0
         self._visits = 0
@@ -25,7 +26,7 @@ class SpinDetector:
             self._polls_to_skip -= 1
             return False
         words = storage.words
-        state = [words[PC_WORD], *words[FIRST_REGISTER_WORD : FIRST_REGISTER_WORD + len(storage.word_of)]]
+        state = [words[index] for index in self._compared]
         if storage.journal is None:
             self.watching, self._steps_left = True, _LONGEST_LOOP
             self._state, storage.journal = state, {}

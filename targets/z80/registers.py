@@ -14,7 +14,7 @@ FLAG_BITS = {SIGN: 7, ZERO: 6, HALF: 4, PARITY: 2, SUBTRACT: 1, CARRY: 0}
 UNUSED_FLAGS = Register("f53", 8)  # bits 5 and 3 of F: they survive POP and PUSH, and no arithmetic sets them
 
 VECTOR_PAGE = Register("i", 8)
-REFRESH, REFRESH_TOP = Register("r", 7), Register("r7", 1)
+REFRESH, REFRESH_TOP = Register("r", 7, free_running=True), Register("r7", 1)
 IFF1, IFF2, INTERRUPT_MODE = Register("iff1", 1), Register("iff2", 1), Register("im", 2)
 
 REGISTERS = (
