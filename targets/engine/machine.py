@@ -8,6 +8,7 @@ from typing import Any
 from targets.engine.builder import Cpu, Memory, Register
 from targets.engine.code import Code
 from targets.engine.evaluator import Program
+from targets.engine.probes import Probes
 from targets.engine.spin import SpinDetector
 from targets.engine.storage import PC_WORD, REQUEST_WORD, Diverted, Guard, Storage
 from targets.engine.tiers import OUTSIDE, Tiers
@@ -35,6 +36,7 @@ class Machine:
         self.storage: Storage = Storage(cpu, lambda address: self.code.forget(address))
         self.code: Code = Code(cpu, self.storage)
         self.tiers: Tiers = Tiers(self)
+        self.probes: Probes = Probes(self)
         self._spin = SpinDetector(self.storage)
         self._deadline = 0
         self._polled = False
@@ -123,25 +125,33 @@ class Machine:
                 self._offer_interrupt()
             if self.halted or self.spinning or self.cycles >= self._deadline:
                 return
-            if self._shielded or self.after_step or self._spin.watching:
+            if self._shielded or self.after_step or self._spin.watching or self.probes.stepping:
                 self.step()
             else:
                 self.tiers.advance(self._deadline - self.cycles)
 
     def step(self) -> None:
         """Evaluates one instruction."""
-        instruction = self.code[self.storage.words[PC_WORD]]
+        pc, probes = self.storage.words[PC_WORD], self.probes
+        if (probes.steppers or pc in probes.breakpoints) and probes.holds_back(pc):
+            return
+        instruction = self.code[pc]
         if instruction.program is None:
             instruction.program = Program(self, instruction.path, instruction.next_pc)
         self._shielded = instruction.shields_next
         self._may_interrupt |= instruction.interruptible
         self.storage.disturbed = instruction.interruptible and self.interrupt_request
-        after_step = self.after_step
+        after_step, before = self.after_step, self.cycles
         try:
             instruction.program.run()
         except Diverted:
             return
         self.tiers.note(instruction)
+        if probes.profile:
+            probes.profile.cycles[pc] += self.cycles - before
+            probes.profile.runs[pc] += 1
+        if probes.written:
+            probes.tell_watchers()
         if after_step:
             after_step()
         if self._spin.watching:

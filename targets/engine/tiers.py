@@ -53,7 +53,7 @@ class Tiers:
             instruction.disturbances += 1
             if instruction.disturbances == _OFTEN_DISTURBED and self.regions:
                 self.regions.forget(instruction.pc)  # to be translated with a checkpoint of its own
-        elif instruction.summary and not instruction.summary.translatable:
+        elif self.regions and self.regions.needs_evaluator(instruction.pc):
             self.origin, self._replay = OUTSIDE, 0
         elif pc != instruction.next_pc:
             self.origin = instruction.pc
@@ -71,6 +71,14 @@ class Tiers:
         if instruction.arrivals >= self.hot and self.steps_before_loading <= 0:
             instruction.arrivals = 0
             self.load().translate_from(instruction)
+
+    def forget(self, pc: int) -> None:
+        if self.regions:
+            self.regions.forget(pc)
+
+    def forget_all(self) -> None:
+        if self.regions:
+            self.regions.forget_all()
 
     def load(self) -> Regions:
         if self.regions is None:

@@ -35,6 +35,7 @@ class BlockWriter:
         self.held: Held = {}
         self.checked: set[tuple[Value, int]] = set()  # offsets and sizes that are known not to wrap
         self.cycles = constant(0)  # not yet taken from the budget
+        self.uncounted: tuple[tuple[int, Value], ...] = ()  # the same by instruction, for a profile
         self.checkpoint: int | None = pc
         self.loaded = False  # since the checkpoint
         self.pc = pc
@@ -90,6 +91,8 @@ class BlockWriter:
             return None
         target = constant(instruction.next_pc) if path.target is None else self._value(path.target)
         self.cycles += self._value(path.cycles)
+        if self.region.counter_of:
+            self.uncounted += ((self.region.counter_of(self.pc), self._value(path.cycles)),)
         self.changed |= {register: self._value(value) for register, value in path.writes.items()}
         if path.target is None or path.target.op == "constant":
             return self._go(target.detail)
@@ -191,6 +194,12 @@ class BlockWriter:
             function.push(self.cycles, self.held)
             function.code += wasm.BINARY["sub"] + wasm.put(BUDGET)
             self.cycles = constant(0)
+        for counter, cycles in self.uncounted:
+            for place, amount in ((counter, cycles), (counter + 8, constant(1))):
+                function.code += wasm.integer(0) * 2 + wasm.LOAD_WIDE + wasm.unsigned(place)
+                function.push(amount, self.held)
+                function.code += wasm.WIDEN + wasm.ADD_WIDE + wasm.STORE_WIDE + wasm.unsigned(place)
+        self.uncounted = ()
 
     def _go(self, pc: int) -> int | None:
         if pc in self.plan.inlined:

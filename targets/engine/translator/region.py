@@ -15,8 +15,14 @@ from targets.engine.values import Value, constant
 
 class RegionWriter:
     def __init__(
-        self, plan: Plan, storage: Storage, assumed: dict[Register, int], needs_evaluator: Callable[[int], bool]
+        self,
+        plan: Plan,
+        storage: Storage,
+        assumed: dict[Register, int],
+        needs_evaluator: Callable[[int], bool],
+        counter_of: Callable[[int], int] | None,
     ) -> None:
+        self.counter_of = counter_of  # while a profile is taken: where an instruction's cycles and runs are counted
         self.plan, self.storage, self.needs_evaluator = plan, storage, needs_evaluator
         self.function = Function()
         self._assumed = assumed

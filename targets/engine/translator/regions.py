@@ -66,7 +66,7 @@ class Regions:
         return words[ORIGIN_WORD]
 
     def translate_from(self, seed: Instruction) -> None:
-        if not self._summary(seed).translatable:
+        if self.needs_evaluator(seed.pc):
             return
         chosen = {seed.pc: seed}
         queue = [seed]
@@ -76,7 +76,7 @@ class Regions:
                 other = self._code.get(pc)
                 if other is None or pc in chosen or pc in self.entries or other.heat < _WARM:
                     continue
-                if self._summary(other).translatable and len(chosen) < _LARGEST_NEW:
+                if not self.needs_evaluator(pc) and len(chosen) < _LARGEST_NEW:
                     chosen[pc] = other
                     queue.append(other)
         self._translate(chosen, [seed.pc])
@@ -86,12 +86,21 @@ class Regions:
         for region in list(self._holding.get(pc, ())):
             self._drop(region)
 
+    def forget_all(self) -> None:
+        """Drops every region, and hands what they have counted to the profile."""
+        for pc in list(self._holding):
+            self.forget(pc)
+        if profile := self._machine.probes.profile:
+            self._runtime.empty_counters(profile)
+
     def _summary(self, instruction: Instruction) -> Summary:
         if instruction.summary is None:
             instruction.summary = summarise(instruction, self._storage.word_of)
         return instruction.summary
 
-    def _needs_evaluator(self, pc: int) -> bool:
+    def needs_evaluator(self, pc: int) -> bool:
+        if pc in self._machine.probes.breakpoints:
+            return True
         return pc in self._code and not self._summary(self._code[pc]).translatable
 
     def _translate(self, instructions: dict[int, Instruction], seeds: Iterable[int]) -> None:
@@ -107,7 +116,8 @@ class Regions:
             for register, word in self._storage.word_of.items()
             if register.steady and not written >> word & 1 and register not in varying and plan.reads(word)
         }
-        writer = RegionWriter(plan, self._storage, assumed, self._needs_evaluator)
+        counter_of = self._runtime.counter_of if self._machine.probes.profile else None
+        writer = RegionWriter(plan, self._storage, assumed, self.needs_evaluator, counter_of)
         slot = self._free_slots.pop()
         self._runtime.install(writer.write(), writer.function.locals, slot)
         region = Region(slot, instructions, {pc: writer.numbers[pc] << 16 | slot for pc in plan.entries}, assumed)

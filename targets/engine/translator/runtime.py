@@ -6,6 +6,7 @@ from functools import cache, partial
 
 import wasmtime
 
+from targets.engine.probes import Profile
 from targets.engine.storage import BUDGET_WORD, CROSSINGS_WORD, ORIGIN_WORD, PC_WORD, Storage
 from targets.engine.tiers import OUTSIDE
 from targets.engine.translator import wasm
@@ -21,6 +22,7 @@ _PAGE = 1 << 16
 _KEY, _PLACE, _COUNT, _ORIGIN = range(4)
 _LINES, _LINE_SIZE = 1 << 16, 16
 _SPREAD = 0x9E37
+_MOST_COUNTERS, _COUNTER_SIZE = 1 << 22, 16  # for a profile; pages that are never touched cost nothing
 
 
 @cache
@@ -33,7 +35,9 @@ def _engine() -> wasmtime.Engine:
 class Runtime:
     def __init__(self, storage: Storage) -> None:
         directory = -(-storage.size // _PAGE) * _PAGE
-        self._pages = (directory + _LINES * _LINE_SIZE) // _PAGE
+        self._counters_start = directory + _LINES * _LINE_SIZE
+        self._counted: dict[int, int] = {}  # the number of each instruction's counter
+        self._pages = (self._counters_start + _MOST_COUNTERS * _COUNTER_SIZE) // _PAGE
         self._store = wasmtime.Store(_engine())
         self._store.set_limits(instances=1 << 30)
         memory = wasmtime.Memory(self._store, wasmtime.MemoryType(wasmtime.Limits(self._pages, self._pages)))
@@ -45,7 +49,8 @@ class Runtime:
         raw = memory.get_buffer_ptr(self._store)
         raw.owner = self._store  # type: ignore[attr-defined]  # the bytes live as long as any view of them
         buffer = memoryview(raw).cast("B")
-        self._directory = buffer[directory:].cast("I")
+        self._directory = buffer[directory : self._counters_start].cast("I")
+        self._counters = buffer[self._counters_start :].cast("Q")
         storage.move_to(buffer)
 
     def install(self, body: bytes, locals_: list[bytes], slot: int | None) -> wasmtime.Instance:
@@ -71,6 +76,17 @@ class Runtime:
             return 0, EVALUATE
         count, self._directory[line + _COUNT] = self._directory[line + _COUNT], 0
         return count, self._directory[line + _ORIGIN]
+
+    def counter_of(self, pc: int) -> int:
+        return self._counters_start + _COUNTER_SIZE * self._counted.setdefault(pc, len(self._counted))
+
+    def empty_counters(self, profile: Profile) -> None:
+        for pc, number in self._counted.items():
+            if self._counters[2 * number + 1]:
+                profile.cycles[pc] += self._counters[2 * number]
+                profile.runs[pc] += self._counters[2 * number + 1]
+                self._counters[2 * number] = self._counters[2 * number + 1] = 0
+        self._counted.clear()
 
 
 def _line(pc: int) -> int:

@@ -58,9 +58,8 @@ def _can_check_first(steps: list[Value]) -> bool:
         if step.op == "branch":
             if step.detail.steps or step.detail.after:
                 return False
-        elif step.op == "store" or (step.op == "load" and step.detail[1] > 1):
-            if _depends_on(step.args[1], later) or _depends_on(step.args[0], later):
-                return False
+        elif (step.op == "store" or step.detail[1] > 1) and any(_depends_on(arg, later) for arg in step.args[:2]):
+            return False
     return True
 
 

@@ -12,21 +12,20 @@ _LOADS = {1: b"\x2d", 2: b"\x2f", 4: b"\x28", 8: b"\x2b"}
 _STORES = {1: b"\x3a", 2: b"\x3b", 4: b"\x36", 8: b"\x39"}
 EXTEND = {8: b"\xc0", 16: b"\xc1"}
 
+LOAD_WIDE, STORE_WIDE, ADD_WIDE = b"\x29\0", b"\x37\0", b"\x7c"
+# The micro-operations that are one or two instructions of WebAssembly.
 BINARY = {
-    name: bytes([opcode])
-    for name, opcode in {
-        **{"eq": 0x46, "ne": 0x47, "lt_signed": 0x48, "lt": 0x49, "le": 0x4D},
-        **{"feq": 0x61, "fne": 0x62, "flt": 0x63, "fle": 0x65},
-        **{"add": 0x6A, "sub": 0x6B, "mul": 0x6C, "div_signed": 0x6D, "div": 0x6E},
-        **{"and": 0x71, "or": 0x72, "xor": 0x73, "shl": 0x74, "sar": 0x75, "shr": 0x76},
-        **{"fadd": 0xA0, "fsub": 0xA1, "fmul": 0xA2, "fdiv": 0xA3},
-    }.items()
-}
+    "eq": b"\x46", "ne": b"\x47", "lt_signed": b"\x48", "lt": b"\x49", "le": b"\x4d",
+    "add": b"\x6a", "sub": b"\x6b", "mul": b"\x6c", "div_signed": b"\x6d", "div": b"\x6e",
+    "and": b"\x71", "or": b"\x72", "xor": b"\x73", "shl": b"\x74", "sar": b"\x75", "shr": b"\x76",
+    "feq": b"\x61", "fne": b"\x62", "flt": b"\x63", "fle": b"\x65",
+    "fadd": b"\xa0", "fsub": b"\xa1", "fmul": b"\xa2", "fdiv": b"\xa3",
+}  # fmt: skip
 UNARY = {
-    **{"count_ones": b"\x69", "fabs": b"\x99", "fneg": b"\x9a", "sqrt": b"\x9f"},
-    **{"ceil": b"\x9b", "floor": b"\x9c", "trunc": b"\x9d", "nearest": b"\x9e"},
-    **{"to_float": b"\xb7", "to_integer": b"\xfc\x02", "from_single": b"\xbe\xbb", "to_single": b"\xb6\xbc"},
-}
+    "count_ones": b"\x69", "fabs": b"\x99", "fneg": b"\x9a", "sqrt": b"\x9f",
+    "ceil": b"\x9b", "floor": b"\x9c", "trunc": b"\x9d", "nearest": b"\x9e",
+    "to_float": b"\xb7", "to_integer": b"\xfc\x02", "from_single": b"\xbe\xbb", "to_single": b"\xb6\xbc",
+}  # fmt: skip
 
 
 @cache
