@@ -1,0 +1,1 @@
+"""BUILD1: programs that run without the session."""
