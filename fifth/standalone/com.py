@@ -61,7 +61,11 @@ def build_com(mode: Mode, command: Definition) -> bytes:
     def if_used(word: str, *then: str) -> list[Op]:
         return [*map(call, then)] if word in used else []
 
-    main = [*if_used("skip-blanks", "read-command-tail"), *program.main_text(), *if_used("play-melody", "finish-melody")]
+    main = [
+        *if_used("skip-blanks", "read-command-tail"),
+        *program.main_text(),
+        *if_used("play-melody", "finish-melody"),
+    ]
     kernel.make("program", [*main, Op(ops.LITERAL, 0), call("exit-program")])
     on_break = if_used("set-break-routine", "recover-from-break", "run-break-routine")
     kernel.make("program-broken", [*on_break, Op(ops.LITERAL, _BROKEN), call("exit-program")])

@@ -23,7 +23,9 @@ def build_rom(mode: Mode, command: Definition, kind: BoardKind, settings: Settin
     # Variables, and code that is reached by number, stay where they are in the session.
     old, code = mode.image.memory, program.memory.code
     kept = [old.data.start] * (mode.image.data_pointer > old.data.start) + [old.code.start] * program.keeps_addresses
-    program.memory = replace(program.memory, code=range(code.start, min([code.stop, *(n for n in kept if n > code.start)])))
+    program.memory = replace(
+        program.memory, code=range(code.start, min([code.stop, *(n for n in kept if n > code.start)]))
+    )
 
     kernel = program.new_kernel()
     image, longest = kernel.image, kind.processor.mask

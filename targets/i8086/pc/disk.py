@@ -66,6 +66,9 @@ class Disk:
         self._files: dict[int, io.FileIO] = {}
         self._found: Iterator[Path] = iter(())
 
+    def insert(self, folder: Path) -> None:
+        self._root = self._folder = folder
+
     def close(self) -> None:
         while self._files:
             self._files.popitem()[1].close()

@@ -16,7 +16,7 @@ from targets.i8086.pc.calls import ProgramEnded, linear, read_word, write_word
 from targets.i8086.pc.primitives import PROCESSOR
 from targets.i8086.pc.stopwatch import Stopwatch
 from targets.ir.ops import Space
-from targets.memory_map import MAX_PROCESSES, PROCESS_GUARD, MemoryMap
+from targets.memory_map import MAX_PROCESSES, MemoryMap
 
 __all__ = ["KERNELS", "PROCESSOR", "HostPc", "Mode"]
 
@@ -42,12 +42,8 @@ class Mode:
         self.write(Space.CODE, 0, _ILLEGAL * 0x10000)
         self.write(Space.CODE, _RETURN_STUB, trap_code(rom.RETURNED))
         self.write(Space.CODE, _IDLE_STUB, b"\xfb\xf4\xc3")  # sti, hlt, ret
-        guarded = [(memory_map.data_stack, memory_map.return_stack, layout.STACK_GUARD)]
-        if memory_map.process_stacks:
-            guarded += [(*memory_map.stacks_of_process(n), PROCESS_GUARD) for n in range(MAX_PROCESSES)]
-        for data, returns, size in guarded:
-            pc.guard_stack(range(data.start - size, data.start), Fault.DATA_OVERFLOW)
-            pc.guard_stack(range(returns.start - size, returns.start), Fault.RETURN_OVERFLOW)
+        for offsets, fault in layout.stack_guards(memory_map):
+            pc.guard_stack(offsets, fault)
         self.reset()
 
     def reset(self) -> None:

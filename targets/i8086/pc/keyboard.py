@@ -24,11 +24,9 @@ _ROWS = (
 )
 _SCAN_CODES = {key: code for first, row in _ROWS for code, key in enumerate(row, first)}
 _FUNCTION_KEYS = ("OP", "OQ", "OR", "OS", "[15~", "[17~", "[18~", "[19~", "[20~", "[21~")
-_SEQUENCES = {
-    **{"[A": 0x48, "[B": 0x50, "[C": 0x4D, "[D": 0x4B, "[H": 0x47, "[F": 0x4F},
-    **{"[2~": 0x52, "[3~": 0x53, "[5~": 0x49, "[6~": 0x51},
-    **{sequence: code for code, sequence in enumerate(_FUNCTION_KEYS, 0x3B)},
-}
+_SEQUENCES = {"[A": 0x48, "[B": 0x50, "[C": 0x4D, "[D": 0x4B, "[H": 0x47, "[F": 0x4F}
+_SEQUENCES |= {"[2~": 0x52, "[3~": 0x53, "[5~": 0x49, "[6~": 0x51}
+_SEQUENCES |= {sequence: code for code, sequence in enumerate(_FUNCTION_KEYS, 0x3B)}
 
 
 def key_code(key: str) -> int:

@@ -1,6 +1,7 @@
 """Where Fifth code keeps things on a PC. Code, data and stacks each have a segment of their own."""
 
-from targets.memory_map import MemoryMap
+from targets.faults import Fault
+from targets.memory_map import MAX_PROCESSES, PROCESS_GUARD, MemoryMap
 
 # Below each main stack lies a guard that catches overflow.
 STACK_GUARD = 0x80
@@ -35,3 +36,15 @@ DEVICE_KERNELS = (
     "line.5th",
     "random.5th",
 )
+
+
+def stack_guards(memory: MemoryMap) -> list[tuple[range, Fault]]:
+    """The offsets in the stack segment that only an overflow stores to."""
+    stacks = [(memory.data_stack, memory.return_stack, STACK_GUARD)]
+    if memory.process_stacks:
+        stacks += [(*memory.stacks_of_process(number), PROCESS_GUARD) for number in range(MAX_PROCESSES)]
+    return [
+        (range(stack.start - size, stack.start), fault)
+        for data, returns, size in stacks
+        for stack, fault in ((data, Fault.DATA_OVERFLOW), (returns, Fault.RETURN_OVERFLOW))
+    ]

@@ -12,7 +12,7 @@ from targets.i8086.pc.dos import MEMORY_END
 COM_ORIGIN = 0x100
 LARGEST_COM = 0xFF00 - 2
 LONGEST_TAIL = 126
-_PROGRAM_SEGMENT, _ENVIRONMENT_SEGMENT = 0x1000, 0x0060
+PROGRAM_SEGMENT, _ENVIRONMENT_SEGMENT = 0x1000, 0x0060
 _ENVIRONMENT = b"PATH=C:\\\0\0\x01\0C:\\PROGRAM.COM\0"
 _INTERRUPTS_ON = 0x0200
 
@@ -36,28 +36,28 @@ class DosProgram(PcBoard):
             raise ValueError(f"DOS takes at most {LONGEST_TAIL - 1} characters after a program's name")
         self.status: int | None = None  # once the program has ended
         self.dos.joins_line_ends = True
-        self.dos.program_segment = _PROGRAM_SEGMENT
+        self.dos.program_segment = PROGRAM_SEGMENT
         self.firmware.on_stop = self._on_stop
         self.write(linear(_ENVIRONMENT_SEGMENT, 0), _ENVIRONMENT)
-        self.write(linear(_PROGRAM_SEGMENT, COM_ORIGIN), program)
-        self.reset()
+        self.write(linear(PROGRAM_SEGMENT, COM_ORIGIN), program)
+        self.start()
 
-    def reset(self) -> None:
+    def start(self) -> None:
         """Start the program anew, with memory as it is."""
         self.restore_interrupts()
         self.status = None
-        self.dos.blocks = {_PROGRAM_SEGMENT: MEMORY_END - _PROGRAM_SEGMENT}
-        self.disk.transfer_area = (_PROGRAM_SEGMENT, 0x80)
-        prefix = linear(_PROGRAM_SEGMENT, 0)
+        self.dos.blocks = {PROGRAM_SEGMENT: MEMORY_END - PROGRAM_SEGMENT}
+        self.disk.transfer_area = (PROGRAM_SEGMENT, 0x80)
+        prefix = linear(PROGRAM_SEGMENT, 0)
         self.write(prefix, b"\xcd\x20")  # where a final RET leads
         self.write(prefix + 0x80, bytes([len(self._tail)]) + self._tail + b"\r")
         for offset, value in ((0x02, MEMORY_END), (0x2C, _ENVIRONMENT_SEGMENT), (0xFFFE, 0)):
             write_word(self, prefix + offset, value)
         machine = self.machine
-        machine[DS] = machine[ES] = machine[SS] = _PROGRAM_SEGMENT
+        machine[DS] = machine[ES] = machine[SS] = PROGRAM_SEGMENT
         machine[AX], machine[BX], machine[CX], machine[SP] = 0, 0, 0xFF, 0xFFFE
         set_flags(machine, _INTERRUPTS_ON)
-        machine.pc = far(_PROGRAM_SEGMENT, COM_ORIGIN)
+        machine.pc = far(PROGRAM_SEGMENT, COM_ORIGIN)
         self.thaw()
 
     def run_to_end(self, scheduler: Scheduler) -> int:
