@@ -17,6 +17,8 @@ class Fault(IntEnum):
     DEADLOCK = 8
     OUT_OF_PROCESSES = 9
     INDEX = 10
+    NO_SUCH_INTERRUPT = 11
+    BAD_ADDRESS = 12
 
     @property
     def cause(self) -> str:
@@ -34,6 +36,8 @@ _CAUSES = {
     Fault.DEADLOCK: "deadlock: every process is asleep",
     Fault.OUT_OF_PROCESSES: "out of processes",
     Fault.INDEX: "index out of range",
+    Fault.NO_SUCH_INTERRUPT: "this board has no interrupt of that number",
+    Fault.BAD_ADDRESS: "nothing is at that address",
 }
 
 

@@ -89,7 +89,7 @@ class _Allocator:
         for block in graph.blocks:
             self._scan(block, _live_after(block, live_in))
         self._wish_in_order(graph.blocks[0].parameters, 1)
-        self.pairs.sort(key=lambda pair: (-pair[0], not pair[1]))
+        self.pairs.sort(key=self._urgency, reverse=True)
         for pair in self.pairs:
             self._merge(*pair)
         groups = list(dict.fromkeys(self.groups.values()))
@@ -166,6 +166,11 @@ class _Allocator:
     def _wish_in_order(self, operands: Any, weight: float) -> None:
         for location, operand in enumerate(operands):
             self._wish(operand, 1 << location, weight)
+
+    def _urgency(self, pair: tuple[float, bool, Value, Value]) -> tuple[float, bool, int]:
+        weight, on_edge, first, second = pair
+        one, other = self.groups[first], self.groups[second]
+        return weight, on_edge, len(one.gains.keys() & other.gains.keys()) - len(one.crossings)
 
     def _merge(self, weight: float, on_edge: bool, first: Value, second: Value) -> None:
         one, other = self.groups[first], self.groups[second]

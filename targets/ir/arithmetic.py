@@ -67,7 +67,8 @@ class Arithmetic(Builder):
         if isinstance(second, int):
             if second == 0:
                 return first
-            if self.optimise and (inner := with_constant(first, g.ADD)):
+            # Going back to an older sum's operand would keep both alive.
+            if self.optimise and self.block.code[-1:] == [first.source] and (inner := with_constant(first, g.ADD)):
                 total = self.add(inner[0], inner[1] + second & self.mask)
                 if isinstance(total, Value) and total is not inner[0]:
                     total.top = min(total.top, first.top + second)

@@ -1,0 +1,1 @@
+"""RV32IM, and a board with the devices of QEMU's `virt` machine."""
