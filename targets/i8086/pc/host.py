@@ -275,6 +275,8 @@ class HostPc:
 
     def _attend_background(self) -> bool:
         self._in_background = self._attend()
+        if not self._in_background:  # it ended unasked, so it has nothing left to do
+            self.background = None
         return True
 
     def _start(self, mode: Mode, entry: int) -> None:
@@ -337,7 +339,7 @@ class HostPc:
         in_interrupt = board.pic.in_service or not get_flags(self._machine) & _INTERRUPTS_ON
         if is_wild or in_interrupt or self._in_background or isinstance(error, KeyboardInterrupt):
             board.restore_interrupts()
-        self._in_background = False
+        self._in_background, self.background = False, None
         self.mode0.reset()
         self.mode1.reset()
         board.dos.print(b"", final=True)
