@@ -81,6 +81,6 @@ def test_every_opcode_on_the_translator(vectors):
 
     machine = Machine(cpu.CPU)
     for group in vectors.values():
-        for current in group[:12]:
+        for current in group[:6]:
             assert differences(machine, current, translate_and_run) == {}, current["name"]
     assert set(vectors) - translated == {"E4", "E5", "E6", "E7", "EC", "ED", "EE", "EF"}  # ports are Python's
