@@ -3,11 +3,12 @@
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from fifth import vectors
 from targets.faults import BuildError
 from targets.ir import entries, ops
-from targets.ir.ops import Op, Width
+from targets.ir.ops import Op
 from targets.processor import Processor
 
 _FLOAT_FORMS = {
@@ -78,18 +79,18 @@ class _Typing:
         elif operation in _FLOAT_FORMS and any(map(self.is_float, range(operation.takes or 0))):
             form, operand = _FLOAT_FORMS[operation]
             self.add_float_op(Op(form, operand, op.place))
-        elif vectors.output_effect(op) == (1, 0) and self.is_float(0):
+        elif operation is ops.RUNTIME and op.operand == "print" and self.is_float(0):
             self.add_float_op(Op(ops.FLOAT_PRINT, None, op.place))
         elif operation in _FLOAT_FORMS or operation in _ON_CELLS or (operation is ops.BLOCK and op.operand):
             self.add_cell_op(op)
-        elif (printing := vectors.output_effect(op)) and any(entry.is_float for entry in self.stack):
-            self.add_cell_op(Op(ops.BLOCK, printing, op.place, [op]))
+        elif self.holds_floats() and (effect := entries.passable_call(op, self.processor.address_cells)):
+            self.add_cell_op(Op(ops.BLOCK, effect, op.place, [op]))
         elif operation is ops.COUNT_UP and op.operand == entries.BALANCED:
             self.add_vector_loop(op)
         else:
-            self.settle(op.place)
-            operand = self.block(op.operand or ()) if operation is ops.IF else op.operand
-            self.code.append(Op(operation, operand, op.place, self.block(op.body)))
+            self.settle(op.place, self.pushed_by(op.place))
+            other = self.block(op.operand or ()) if operation is ops.IF else op.operand
+            self.code.append(Op(operation, other, op.place, self.block(op.body)))
 
     def add_cell_op(self, op: Op) -> None:
         takes, leaves = self.effect(op)
@@ -100,7 +101,7 @@ class _Typing:
         self.code.append(op)
 
     def add_float_op(self, op: Op) -> None:
-        if not self.soft_floats and not self.processor.hardware_floats:
+        if not self.soft_floats and not self.processor.float_unit:
             raise BuildError(_no_floats(self.processor), op.place)
         operation = op.operation
         if operation is ops.FLOAT_LITERAL:
@@ -131,10 +132,15 @@ class _Typing:
         self.stack = inner.stack
         self.code += [count, Op(op.operation, op.operand, op.place, inner.code)]
 
-    def settle(self, place: object) -> None:
-        for depth in range(_CONVERTED_AT_A_WORD):
+    def pushed_by(self, place: object) -> int:
+        """How many literals a word has pushed for its own use. They are not among the top two places."""
+        own = takewhile(lambda op: op.operation is ops.LITERAL and op.place is place, reversed(self.code))
+        return len(list(own))
+
+    def settle(self, place: object, hidden: int = 0) -> None:
+        for depth in range(hidden + _CONVERTED_AT_A_WORD):
             self.to_integer(depth, place)
-        if any(entry.is_float for entry in self.stack):
+        if self.holds_floats():
             raise BuildError(
                 "conversion: a float lies below the top two places, where it cannot become an integer by itself; "
                 "store it, or convert it with F>I",
@@ -150,11 +156,15 @@ class _Typing:
     def take(self, count: int) -> list[_Entry]:
         self.reach(count)
         kept = len(self.stack) - count
-        self.stack, taken = self.stack[:kept], self.stack[kept:]
+        taken = self.stack[kept:]
+        del self.stack[kept:]
         return taken
 
     def reach(self, count: int) -> None:
         self.stack[:0] = [_CELL] * (count - len(self.stack))
+
+    def holds_floats(self) -> bool:
+        return any(entry.is_float for entry in self.stack)
 
     def is_float(self, depth: int) -> bool:
         return depth < len(self.stack) and self.stack[-1 - depth].is_float

@@ -32,7 +32,7 @@ PORTABLE_FILES = (
     "processes.5th",
     "float_output.5th",
     "SWFPT.5th",
-    "swfpt_core.5th",
+    "swfpt_long.5th",
     "swfpt_functions.5th",
 )
 

@@ -12,8 +12,8 @@ from fifth.meaning import Scope
 from fifth.numbers import Form, Number
 from fifth.reader import Token
 from fifth.stack_ops import known_cells, sink
-from fifth.vectors import VECTOR, VECTOR_WRITE
 from targets.ir import ops
+from targets.ir.entries import VECTOR, VECTOR_WRITE
 from targets.ir.ops import Access, Space, Width
 
 if TYPE_CHECKING:

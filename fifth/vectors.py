@@ -12,12 +12,9 @@ from math import prod
 
 from targets.faults import BuildError
 from targets.ir import entries, ops
+from targets.ir.entries import SUM, VECTOR, VECTOR_WRITE
 from targets.ir.ops import Access, Op, Operation, Width
 from targets.processor import Processor
-
-VECTOR = Operation("vector")  # operand: (Access without strides, shape); [address] -> vector
-VECTOR_WRITE = Operation("vector-write")  # the same operand; vector or scalar [address] ->
-SUM = Operation("sum")  # adds along the last dimension
 
 EffectOf = Callable[[Op], tuple[int, int] | None]
 
@@ -27,13 +24,6 @@ _ELEMENTWISE = {
     *(ops.FLOAT_DIV, ops.FLOAT_FUNCTION, ops.TO_INTEGER),
 }
 _UNFINISHED = "store it in an array with >>, add it up with SUM, or pick an element with [ ]"
-
-
-def output_effect(op: Op) -> tuple[int, int] | None:
-    """The effect of `?`, CR or a string, the calls that floats and vectors outlast."""
-    if op.operation is ops.RUNTIME:
-        return {"print": (1, 0), "cr": (0, 0)}.get(op.operand)
-    return (0, 0) if op.operation is ops.TEXT else None
 
 
 def fuse(body: Sequence[Op], processor: Processor, effect_of: EffectOf | None) -> Sequence[Op]:
@@ -110,7 +100,8 @@ class _Fusion:
     def take(self, count: int) -> list[_Term]:
         self.stack[:0] = [_SCALAR] * (count - len(self.stack))
         kept = len(self.stack) - count
-        self.stack, taken = self.stack[:kept], self.stack[kept:]
+        taken = self.stack[kept:]
+        del self.stack[kept:]
         return taken
 
     def take_scalars(self, count: int, op: Op) -> None:
@@ -118,7 +109,7 @@ class _Fusion:
             raise BuildError(f"a vector is given where one value is due: {_UNFINISHED}", op.place)
 
     def add_scalar_op(self, op: Op) -> None:
-        effect = output_effect(op) or entries.effect(op, self.processor.address_cells)
+        effect = entries.passable_call(op, self.processor.address_cells) or entries.effect(op, self.processor.address_cells)
         if effect is None and not op.body and self.effect_of and (effect := self.effect_of(op)):
             op = Op(ops.BLOCK, effect, op.place, [op])
         if effect is None:

@@ -6,8 +6,8 @@ from fifth.algebra import closes_bar, open_bar
 from fifth.compiler import Compiler
 from fifth.reader import Token
 from fifth.table import Topic
-from fifth.vectors import SUM
 from targets.ir import ops
+from targets.ir.entries import SUM
 
 words = Topic("Arithmetic")
 

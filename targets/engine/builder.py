@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 class Register:
     """Up to 32 bits; a write keeps the low `bits`. Give each flag a register, so that unused ones cost nothing.
 
+    With FLOAT as its `bits` it holds a float instead.
     A `steady` register seldom changes (a segment, a register bank), and translated code may take it as a constant.
     A `free_running` one changes by itself (a refresh counter), so a loop that changes nothing else still only spins.
     """
@@ -102,7 +103,7 @@ class Builder:
         return self.path.writes.get(register, register.value)
 
     def __setitem__(self, register: Register, value: Operand) -> None:
-        self.path.writes[register] = constant(value) & register.mask
+        self.path.writes[register] = constant(value) if register.bits == FLOAT else constant(value) & register.mask
 
     def load(self, memory: Memory, offset: Operand, size: int = 1, base: Operand = 0) -> Value:
         """1, 2 or 4 bytes as an unsigned integer, or 8 bytes as a float."""

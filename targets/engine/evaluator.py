@@ -38,10 +38,14 @@ class Program:
             else:
                 self._cell(step)
         word_of = machine.storage.word_of
-        self.writes = [(word_of[register], self._cell(value)) for register, value in path.writes.items()]
+        writes = [(register, self._cell(value)) for register, value in path.writes.items()]
+        self.writes = [(word_of[register], cell) for register, cell in writes if register.bits != FLOAT]
         self.writes.append((PC_WORD, self._new(next_pc) if path.target is None else self._cell(path.target)))
         self.cycles = self._cell(path.cycles)
         self.after = path.after
+        for register, cell in writes:
+            if register.bits == FLOAT:
+                self._step(self._set_float, self._new(word_of[register] // 2), cell)
 
     def run(self) -> None:
         cells, machine = self.cells, self.machine
@@ -60,6 +64,9 @@ class Program:
         machine.cycles += cells[self.cycles]
         if self.after:
             machine.call_host(self.after, ())
+
+    def _set_float(self, index: int, number: float) -> None:
+        self.machine.storage.floats[index] = number
 
     def _new(self, content: Any) -> int:
         self.cells.append(content)
@@ -80,6 +87,9 @@ class Program:
         op, detail = value.op, value.detail
         if op == "constant":
             return self._new(detail)
+        if op == "register" and value.bits == FLOAT:
+            storage = self.machine.storage
+            return self._step(lambda index, _: storage.floats[index], self._new(storage.word_of[detail] // 2), 0)
         if op == "register":
             return self._step(getitem, _WORDS, self._new(self.machine.storage.word_of[detail]))
         args = [self._cell(arg) for arg in value.args]

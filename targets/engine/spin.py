@@ -1,6 +1,7 @@
 """Finds out whether a processor only spins on a device that has nothing new."""
 
 from targets.engine.storage import PC_WORD, Storage
+from targets.engine.values import FLOAT
 
 _LONGEST_LOOP = 1500  # instructions
 _LONGEST_PAUSE = 2048  # polls
@@ -13,6 +14,7 @@ class SpinDetector:
         self.watching = False
         self._storage = storage
         self._compared = [PC_WORD, *(word for register, word in storage.word_of.items() if not register.free_running)]
+        self._compared += [word + 1 for register, word in storage.word_of.items() if register.bits == FLOAT]
         self._state: list[int] = []
         self._steps_left = 0
         self._visits = 0

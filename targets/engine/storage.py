@@ -4,7 +4,8 @@ import mmap
 import struct
 from collections.abc import Callable
 
-from targets.engine.builder import Cpu, Memory
+from targets.engine.builder import Cpu, Memory, Register
+from targets.engine.values import FLOAT
 
 CODE_MARK = 1  # an instruction was lifted from this byte
 GUARD_MARK = 2
@@ -25,7 +26,12 @@ class Diverted(Exception):
 
 class Storage:
     def __init__(self, cpu: Cpu, on_code_write: Callable[[int], None]) -> None:
-        self.word_of = {register: FIRST_REGISTER_WORD + index for index, register in enumerate(cpu.registers)}
+        self.word_of: dict[Register, int] = {}
+        free_word = FIRST_REGISTER_WORD
+        for register in cpu.registers:
+            size = 2 if register.bits == FLOAT else 1
+            self.word_of[register] = free_word + -free_word % size
+            free_word = self.word_of[register] + size
         self.start_of: dict[Memory, int] = {}
         end = _HEADER_SIZE
         for memory in cpu.memories:
@@ -42,6 +48,7 @@ class Storage:
 
     def _use(self, buffer: memoryview) -> None:
         self.bytes, self.words = buffer, buffer[:_HEADER_SIZE].cast("I")
+        self.floats = buffer[:_HEADER_SIZE].cast("d")  # a float register's index is half its word's
 
     def move_to(self, buffer: memoryview) -> None:
         """Goes on in a new buffer full of zeros."""

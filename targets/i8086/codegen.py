@@ -52,8 +52,6 @@ class CodeGenerator(Moves):
             return MASKS[CX]
         if kind in (g.LOAD, g.STORE) and instruction.detail.space is Space.IO:
             return _AX_DX
-        if kind == g.COPROCESSOR:
-            return int(instruction.detail[0].destroys)
         return MASKS[AX] if kind == g.PUSH_RETURN and isinstance(instruction.operands[0], int) else 0
 
     def wishes(self, instruction: Instruction) -> Iterable[Wish]:

@@ -24,11 +24,12 @@ from targets.i8086.lifter.state import (
     set_flags,
 )
 from targets.i8086.lifter.transfer import TRAP_OPCODE
+from targets.i8086.lifter.x87_state import X87_REGISTERS
 
 __all__ = ["AX", "BP", "BX", "CF", "CPU", "CX", "DI", "DS", "DX", "ES", "IF", "RAM", "SI", "SP", "SS"]
 __all__ += ["enter_interrupt", "far", "get_flags", "set_flags", "trap_code"]
 
-CPU = Cpu("8086", REGISTERS, [RAM], lift, locate=lambda pc: (pc >> 16 << 4) + (pc & 0xFFFF))
+CPU = Cpu("8086", [*REGISTERS, *X87_REGISTERS], [RAM], lift, locate=lambda pc: (pc >> 16 << 4) + (pc & 0xFFFF))
 
 
 def trap_code(number: int) -> bytes:

@@ -172,7 +172,7 @@ class Moves(Generator[Encoder]):
     # The stacks.
 
     def emit_push(self, instruction: Instruction) -> None:
-        self._adjust(-len(instruction.operands))
+        self.adjust(-len(instruction.operands))
         for index, operand in enumerate(reversed(instruction.operands)):
             self.copy(Mem(2 * index, BP), self.source(operand))
 
@@ -180,9 +180,9 @@ class Moves(Generator[Encoder]):
         for index, result in enumerate(reversed(instruction.results)):
             if result.location >= 0:
                 self.copy(self.places[result.location], Mem(2 * index, BP))
-        self._adjust(len(instruction.results))
+        self.adjust(len(instruction.results))
 
-    def _adjust(self, cells: int) -> None:
+    def adjust(self, cells: int) -> None:
         if abs(cells) == 1:
             for _ in range(2):
                 (self.asm.inc if cells > 0 else self.asm.dec)(BP)

@@ -2,6 +2,7 @@
 
 from targets.assembler import Label
 from targets.i8086.encoder import AX, BP, BX, CX, DI, DS, DX, ES, SI, SP, Encoder, Mem
+from targets.i8086.x87_context import start_float_unit
 from targets.processor import Linker, Primitive
 
 
@@ -67,6 +68,7 @@ def _start_stacks(asm: Encoder, linker: Linker) -> None:
 
 
 PRIMITIVES = {
+    "start-float-unit": Primitive(start_float_unit, 0, 0, ()),
     "swap-stacks": Primitive(_swap_stacks, 1, 1),
     "start-stacks": Primitive(_start_stacks, 3, 1),
     "divide-signed": Primitive(_divide_signed, 2, 2, ("dx",)),

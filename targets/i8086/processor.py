@@ -4,7 +4,6 @@ from targets.i8086.codegen import CodeGenerator
 from targets.i8086.primitives import PRIMITIVES
 from targets.processor import Processor
 
-
 PROCESSOR = Processor(
     name="8086",
     cell_bits=16,
@@ -13,5 +12,5 @@ PROCESSOR = Processor(
     spill_cells=18,
     generator=CodeGenerator,
     primitives=PRIMITIVES,
-    float_unit="targets.i8086.x87",
+    float_unit="targets.i8086.x87_stack",
 )

@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 
 from targets.ir import ops
-from targets.ir.ops import Op, Width
+from targets.ir.ops import Op, Operation, Width
+
+VECTOR = Operation("vector")  # operand: (Access without strides, shape); [address] -> vector
+VECTOR_WRITE = Operation("vector-write")  # the same operand; vector or scalar [address] ->
+SUM = Operation("sum")  # adds along the last dimension
+# The operand of a COUNT_UP that leaves the stack as deep as it found it, and may have floats beneath it.
+BALANCED = "balanced"
 
 _SHUFFLES = {
     ops.DUP: (1, (0, 0)),
@@ -53,6 +59,11 @@ def effect(op: Op, address_cells: int) -> tuple[int, int] | None:
         return operation.takes, operation.leaves
     if operation is ops.ADDRESS_OF:
         return 0, address_cells
+    if operation is SUM:
+        return 1, 1
+    if operation is VECTOR or operation is VECTOR_WRITE:
+        where = locating_cells(op.operand[0], address_cells)
+        return (where, 1) if operation is VECTOR else (where + 1, 0)
     if operation is ops.BLOCK and op.operand:
         takes, leaves = op.operand
         return takes, leaves
@@ -61,6 +72,15 @@ def effect(op: Op, address_cells: int) -> tuple[int, int] | None:
         where, value = locating_cells(access, address_cells), 2 if access.width is Width.DOUBLE else 1
         return (where, value) if operation is ops.READ else (where + value, 0)
     return None
+
+
+def passable_call(op: Op, address_cells: int) -> tuple[int, int] | None:
+    """The effect of a call that floats and vectors outlast: `?`, CR, a string, or what finds a variable's address."""
+    if op.operation is not ops.RUNTIME:
+        return (0, 0) if op.operation is ops.TEXT else None
+    if op.operand == "pid" or op.operand.startswith("%"):
+        return 0, address_cells
+    return {"print": (1, 0), "cr": (0, 0)}.get(op.operand)
 
 
 def nested(op: Op) -> list[Op]:
@@ -83,5 +103,24 @@ def uses_floats(body: Sequence[Op]) -> bool:
     return any(is_float_op(op) or uses_floats(nested(op)) for op in body)
 
 
-# The operand of a COUNT_UP that leaves the stack as deep as it found it, and may have floats beneath it.
-BALANCED = "balanced"
+_TYPED = _FLOAT_OPERATIONS | {VECTOR, VECTOR_WRITE, SUM}
+_ACCESSES = {ops.READ, ops.WRITE}
+_WORTH_A_LOOK = _TYPED | _ACCESSES | {ops.FILL, ops.IF}
+
+
+def only_cells(body: Sequence[Op]) -> bool:
+    """Whether there is no float and no vector. Every definition is asked, so this is kept quick."""
+    for op in body:
+        if op.operation in _WORTH_A_LOOK:
+            operation = op.operation
+            if operation in _ACCESSES:
+                if op.operand.width is Width.FLOAT:
+                    return False
+            elif operation is ops.IF:
+                if op.operand and not only_cells(op.operand):
+                    return False
+            elif operation in _TYPED or is_float_op(op):
+                return False
+        if op.body and not only_cells(op.body):
+            return False
+    return True

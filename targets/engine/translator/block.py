@@ -19,7 +19,7 @@ from targets.engine.translator import wasm
 from targets.engine.translator.function import BUDGET, Held
 from targets.engine.translator.runtime import EVALUATE
 from targets.engine.translator.summary import EVERYTHING, needs_evaluator
-from targets.engine.values import Value, combine, constant, select
+from targets.engine.values import FLOAT, Value, combine, constant, select
 
 if TYPE_CHECKING:
     from targets.engine.translator.region import RegionWriter
@@ -188,7 +188,7 @@ class BlockWriter:
                 self.stored[register] = value
                 function.code += wasm.integer(0)
                 function.push(value, self.held)
-                function.code += wasm.store(4, 4 * word_of[register])
+                function.code += wasm.store(8 if register.bits == FLOAT else 4, 4 * word_of[register])
         if self.cycles.bits:
             function.code += wasm.get(BUDGET)
             function.push(self.cycles, self.held)

@@ -10,7 +10,7 @@ from targets.engine.translator.function import BUDGET, NEXT, Function
 from targets.engine.translator.plan import Plan
 from targets.engine.translator.runtime import WRONG_GUESS
 from targets.engine.translator.structure import Loop, arrange, blocks_of
-from targets.engine.values import Value, constant
+from targets.engine.values import FLOAT, Value, constant
 
 
 class RegionWriter:
@@ -29,7 +29,9 @@ class RegionWriter:
         self.at_start = {  # what each register holds at the start of a block
             register: constant(assumed[register])
             if register in assumed
-            else Value("local", (), register.bits, self.function.new_local())
+            else Value(
+                "local", (), register.bits, self.function.new_local(wasm.F64 if register.bits == FLOAT else wasm.I32)
+            )
             for register in storage.word_of
         }
         self._parts = arrange(plan.exits, plan.entries, lambda pc: plan.instructions[pc].heat)
@@ -57,7 +59,9 @@ class RegionWriter:
         for register, word in self.storage.word_of.items():
             value = self.at_start[register]
             if value.op == "local" and value.detail in self.function.read and live >> word & 1:
-                code += wasm.load_word(word) + wasm.put(value.detail)
+                code += (
+                    wasm.integer(0) + wasm.load(8 if register.bits == FLOAT else 4, 4 * word) + wasm.put(value.detail)
+                )
         return code + wasm.load_word(BUDGET_WORD) + wasm.put(BUDGET)
 
     def _sequence(self, parts: list[Loop | int], entries: set[int], loop: Loop | None) -> None:

@@ -2,7 +2,7 @@
 
 from targets.engine import Builder
 from targets.i8086.lifter import alu, moves, shifts, transfer  # noqa: F401  (they fill the tables)
-from targets.i8086.lifter.operands import GROUPS, OPCODES, Decoding
+from targets.i8086.lifter.operands import GROUPS, OPCODES, Decoding, opcodes
 
 _MOST_PREFIXES = 14
 
@@ -29,3 +29,10 @@ def lift(b: Builder) -> None:
         b.illegal()
     else:
         lifter(d)
+
+
+@opcodes(*range(0xD8, 0xE0), fields=range(8))
+def _escape(d: Decoding) -> None:
+    from targets.i8086.lifter import x87  # most programs never need it
+
+    x87.lift(d)

@@ -11,6 +11,7 @@ from targets.i8086.cpu import trap_code
 from targets.i8086.encoder import AH, AL, AX, BP, BX, CS, CX, DI, DL, DS, DX, ES, SI, SP, SS, Encoder, Mem
 from targets.i8086.pc import rom
 from targets.i8086.processor import PROCESSOR as PLAIN_8086
+from targets.i8086.x87_context import float_unit_saved
 from targets.processor import Linker, Primitive
 
 _INTERRUPT_STACKS = 512  # bytes each, for interrupts that come while DOS or the BIOS runs
@@ -176,9 +177,10 @@ def _interrupt_entry(asm: Encoder, linker: Linker) -> None:
     asm.alu("sbb", AX, AX)
     for offset, register in ((4, DX), (2, BX), (0, AX)):
         asm.mov(Mem(offset, BP), register)
-    asm.call(linker.address_of("serve-interrupt"))
+    with float_unit_saved(asm, linker):
+        asm.call(linker.address_of("serve-interrupt"))
+        asm.plain("cli")
 
-    asm.plain("cli")
     asm.mov(SI, scratch + 2 * cells)
     asm.mov(CX, cells)
     restore = asm.here()
