@@ -125,6 +125,8 @@ def closes_bar(compiler: Compiler) -> bool:
 
 def term_growth(compiler: Compiler, word: Token) -> int:
     """How many entries lie above what was the top of the stack when the outermost open term began."""
+    if not compiler.algebraic:
+        return 0
     term = compiler.term
     for frame in reversed(compiler.frames):
         if frame.outer is not compiler.ops:

@@ -25,6 +25,7 @@ from targets.ir.ops import Definition, Op, Signature, Space
 if TYPE_CHECKING:
     from fifth.dictionary import Name
     from fifth.entries import Local
+    from fifth.extending.quotations import Quotation
     from fifth.modes import Mode
     from fifth.session import Session
     from fifth.table import Handler
@@ -80,6 +81,7 @@ class Compiler:
         self.conditions: list[Token] = []  # each CC whose text is being compiled
         self.addressed_space = Space.DATA if session is None else Space.SELECTED
         self.algebraic = False
+        self.quoting: Quotation | None = None  # the text of M( ) or CP' that stands in for the reader's
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -114,23 +116,30 @@ class Compiler:
         return bool(self.ops or self.frames or self.term or self.definition.signature or self.naming)
 
     def find(self, key: str) -> Meaning | None:
+        if self.quoting is not None:
+            return self.quoting.find(key, self.scope)
         return self.locals.get(key) or self.scope.find(key)
 
     def unknown(self, word: Token) -> CompileError:
         return unknown_word(self, word)
 
-    def compile_text(self) -> Token:
-        """Compile the reader's words, and return its end. Text may still be pending."""
+    def compile_text(self, until_depth: int = -1) -> Token:
+        """Compile the reader's words, and return its end. Text may still be pending.
+
+        It stops early, and returns the closing word, once no more than `until_depth` frames are open.
+        """
         word = self.reader.next()
         try:
             while word.kind is not Kind.END:
-                meaning = self.locals.get(word.key) or self.scope.find(word.key) if word.key else _UNNAMED[word.kind]
+                meaning = self.find(word.key) if word.key else _UNNAMED[word.kind]
                 if meaning is None:
                     raise self.unknown(word)
                 if self.algebraic:
                     compile_algebraic(self, meaning, word)
                 else:
                     meaning.compile(self, word)
+                if len(self.frames) <= until_depth:
+                    break
                 word = self.reader.next()
         except (BuildError, FifthError, OSError) as error:
             raise located(error, word) from None
@@ -221,6 +230,7 @@ class Compiler:
 
     def take_pending(self, word: Token) -> Definition:
         """End the pending text at `word`. The caller ends the step."""
+        self._refuse_in_quotation(word)
         end_term(self, word)
         self._end_controlled_texts()
         if self.frames:
@@ -237,6 +247,7 @@ class Compiler:
         return definition
 
     def run_pending(self, word: Token) -> None:
+        self._refuse_in_quotation(word)
         if self.naming is not None:
             raise CompileError(f"a compiler function needs a name: '>: name' must come before {word.quoted}", word)
         if self.pending:
@@ -248,13 +259,26 @@ class Compiler:
         self.end_step(StepKind.RUN)
 
     def act_at_once(self, handler: Handler, word: Token, kind: StepKind) -> None:
+        self.require_nothing_pending(word)
+        handler(self, word)
+        self.end_step(kind)
+
+    def require_nothing_pending(self, word: Token) -> None:
+        self._refuse_in_quotation(word)
         if self.term is not None and not self.ops:
             end_term(self, word)
         if self.pending:
             cause = f"{word.quoted} acts at once, but text is pending: end that with ';' or '>: name'"
             raise CompileError(cause, word)
-        handler(self, word)
-        self.end_step(kind)
+
+    def _refuse_in_quotation(self, word: Token) -> None:
+        if self.quoting is not None:
+            raise CompileError(f"{word.quoted} acts at once, so M( ) and CP' cannot compile it", word)
+
+    def end_step_if_idle(self) -> None:
+        """After a word that acts at once, yet may stand inside a definition."""
+        if not self.pending and self.quoting is None:
+            self.end_step(StepKind.DECLARATION)
 
     def end_step(self, kind: StepKind) -> None:
         self._start_afresh()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fifth import table
@@ -91,16 +92,23 @@ def read_leading_integer(compiler: Compiler, what: str, allowed: range | None = 
     return read_integer(compiler, what, allowed)
 
 
-def declare_each(compiler: Compiler, declare: Callable[[], None]) -> None:
-    """item { "," item }. If one of them fails, none is declared."""
+@contextmanager
+def all_or_none(compiler: Compiler) -> Iterator[None]:
+    """If one of the declarations inside fails, none is made."""
     before = compiler.scope.mark()
     known = 0 if compiler.in_kernel else len(compiler.session.dictionary.entries)
     try:
-        declare()
-        while compiler.reader.take(","):
-            declare()
+        yield
     except BaseException:
         if before is not None:
             compiler.session.dictionary.forget(known)
             before.restore()
         raise
+
+
+def declare_each(compiler: Compiler, declare: Callable[[], None]) -> None:
+    """item { "," item }"""
+    with all_or_none(compiler):
+        declare()
+        while compiler.reader.take(","):
+            declare()

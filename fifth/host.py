@@ -20,5 +20,10 @@ def host_mode(session: Session, number: int) -> Mode:
     target = session.pc.mode1 if number else session.pc.mode0
     processor = PROCESSOR if number else replace(PROCESSOR, signed=False)
     files = (*FIRST_FILES[number], *KERNELS)
-    kernel = Kernel(processor, target.memory_map, files, {"mode-0": number == 0, **kernel_constants(session.settings)})
+    constants = {"mode-0": number == 0, **kernel_constants(session.settings)}
+    if number == 0:
+        from fifth.extending.services import offer_services
+
+        files, constants = ("pc/compiler.5th", *files), constants | offer_services(session)
+    kernel = Kernel(processor, target.memory_map, files, constants)
     return Mode(session, number, "pc", kernel, target)

@@ -59,7 +59,7 @@ class _KernelWord(Meaning):
 class Kernel:
     """An image with its run-time support. The first of `files` that defines a name wins, and in it the first place.
 
-    `constants` are known to the text beside those that describe the processor; `no-x` is true where `x` is 0 or unknown.
+    `constants` are known to the text beside those of the processor; `no-x` is true where `x` is 0 or unknown.
     """
 
     number = None

@@ -8,6 +8,9 @@ LOCALS = 64  # names in one object
 NESTING = 200  # brackets and control words open at once; the back end recurses over them
 INCLUDE_DEPTH = 64  # texts being read at once
 MACRO_DEPTH = 32  # compiler functions running at once
+MACRO_OUTPUT = 100_000  # pieces of code from one use of a compiler function; more fit no code space
+MACRO_QUOTATIONS = 65_535  # M( ) and CP' in all living words; mode 0 names each by a cell
+EDITED_TEXT = 65_535  # characters that EDIT hands to a program, which finds its place in them by a cell
 ARRAY_DIMENSIONS = 2  # part of the language
 
 # Room for the recursion that the limits above allow. Calls between Python functions use no machine stack.

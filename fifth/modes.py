@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+from weakref import WeakSet
 
 from fifth import hooks, table
 from fifth.dictionary import Entry, Key, Name
@@ -29,7 +30,7 @@ class ModeMark:
     data_pointer: int
 
     def restore(self) -> None:
-        self.scope.image.rollback(self.code)
+        self.scope.image.forget_words(self.code)
         self.scope.image.data_pointer = self.data_pointer
 
 
@@ -45,6 +46,9 @@ class Mode:
         self.image = kernel.image
         self.processor = kernel.processor
         self.soft_floats = False
+        self.exposed: WeakSet[Definition] = WeakSet()  # the words whose addresses programs may hold
+        self._text: Definition | None = None  # the pending text that is running
+        self._spared: tuple[image.Mark, image.Mark] | None = None  # the code before and after texts that were spared
         self._dictionary = session.dictionary
         self._unsent: deque[tuple[Space, int, bytes]] = deque()
 
@@ -76,10 +80,8 @@ class Mode:
         image, space = self.image, self.image.memory.data
         alignment = self.processor.alignment if size >= self.processor.alignment else 1
         address = (image.data_pointer + alignment - 1) & -alignment
-        if address > space.stop:  # DMEM has moved the pointer out of the usual range
-            end = self.processor.address_limit
-        else:
-            end = image.system_data_start
+        moved_out = address > space.stop  # by DMEM
+        end = self.processor.address_limit if moved_out else image.system_data_start
         if address + size > end:
             free = max(end - address, 0)
             cause = f"the data space of {self.title} is full: '{name}' needs {size} bytes, and {free} are free"
@@ -89,6 +91,11 @@ class Mode:
 
     def address_of(self, code: Definition | str) -> int:
         return self.kernel.address_of(code)
+
+    def expose(self, code: Definition | str) -> None:
+        found = self.image.resolve(code)
+        if isinstance(found, Definition):
+            self.exposed.add(found)
 
     def download(self) -> None:
         """Bring the target's memory up to date with the image."""
@@ -101,11 +108,34 @@ class Mode:
         """Run a text once. Its code space is used again."""
         for hook in hooks.before_run:
             hook(self)
+        outer, self._text = self._text, definition
         try:
             self.call(self.image.place_temporary(definition))
         finally:
+            self._text = outer
+            if outer is None:
+                self._release_spared_texts()
             for hook in hooks.after_run:
                 hook(self)
+
+    def spare_running_text(self, addresses: Iterable[int]) -> None:
+        """Before code is placed during a run: keep it off the last temporary text, if that is running.
+
+        It is if it is this mode's pending text, or if one of these return addresses lies in it.
+        """
+        body = self.image.last_text()
+        callers = (self.image.routine_at(address - 1) for address in addresses)
+        texts = [self._text, *(routine.definition for routine in callers if routine)]
+        if any(text is not None and text.body is body for text in texts):
+            before = self._spared[0] if self._spared and self._spared[1] == self.image.mark() else self.image.mark()
+            self.image.keep_last_run()
+            self._spared = before, self.image.mark()
+
+    def _release_spared_texts(self) -> None:
+        spared, self._spared = self._spared, None
+        # In other modes a process may still be in such a text.
+        if spared and self.number == 0 and spared[1] == self.image.mark():
+            self.image.rollback(spared[0])
 
     def call(self, entry: int) -> None:
         """Run the code at a memory-convention entry, and wait for its end."""

@@ -92,12 +92,19 @@ def read_address(compiler: Compiler) -> Number:
     if reader.peek().kind is not Kind.NAME:
         raise reader.expected("a name after '%'")
     word = reader.next()
-    scope = compiler.served if compiler.served and compiler.served.find(word.key) else compiler.scope
-    meaning = compiler.locals.get(word.key) or scope.find(word.key)
+    scope, meaning = compiler.scope, compiler.find(word.key)
+    if compiler.served and not compiler.quoting and (served := compiler.served.find(word.key)):
+        scope, meaning = compiler.served, served
     if meaning is None:
         raise compiler.unknown(word)
     number = meaning.address(compiler, word, scope)
+    if number.code is not None and number.mode is not None and not _is_kernel_variable(number):
+        compiler.session.mode_numbered(number.mode).expose(number.code)
     return replace(number, value=number.value + offset) if offset else number
+
+
+def _is_kernel_variable(number: Number) -> bool:
+    return isinstance(number.code, str) and number.code.startswith("%")
 
 
 def integer_of(compiler: Compiler, number: Number, word: Token) -> int:
@@ -132,6 +139,12 @@ def compile_number(compiler: Compiler, number: Number, word: Token) -> None:
     bits = compiler.scope.processor.cell_bits
     if number.form is Form.FLOAT:
         compiler.emit(ops.FLOAT_LITERAL, number.value, word)
+    elif _is_kernel_variable(number) and number.mode == compiler.scope.number:
+        cells = compiler.scope.processor.address_cells
+        compiler.emit(ops.RUNTIME, number.code, word)
+        if number.value:
+            compile_cells(compiler, int(number.value), cells, word)
+            compiler.emit(ops.ADD if cells == 1 else ops.DOUBLE_ADD, None, word)
     elif number.code is not None and number.mode == compiler.scope.number:
         compiler.emit(ops.ADDRESS_OF, (number.code, number.value), word)
     elif number.form is Form.ADDRESS:

@@ -49,7 +49,7 @@ class Reader:
         self.source = source
         self.position = start  # the end of the last word that was taken
         self._text = source.text
-        self._end = len(source.text) if end is None else end
+        self.end = len(source.text) if end is None else end
         self._ahead: Token | None = None
 
     def next(self) -> Token:
@@ -68,7 +68,7 @@ class Reader:
         return self._ahead
 
     def _scan(self) -> Token:
-        match = WORD.match(self._text, self.position, self._end)
+        match = WORD.match(self._text, self.position, self.end)
         assert match and match.lastindex
         group = match.lastindex
         kind = _KINDS[group]
@@ -109,7 +109,7 @@ class Reader:
 
     def file_name(self) -> tuple[str, Place]:
         """Raw text up to white space, or a quoted string, on this line. Folders come back separated by `/`."""
-        match = FILE_NAME.match(self._text, self.position, self._end)
+        match = FILE_NAME.match(self._text, self.position, self.end)
         if match is None:
             raise CompileError("a file name must follow on this line", Place(self.source, self.position, self.position))
         self.seek(match.end())

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from fifth.errors import RunError
+from fifth.errors import FifthError, RunError
 from fifth.source import Place
 from targets.faults import RunFault
 from targets.ir.graph import Site
@@ -18,21 +18,28 @@ _CALLERS_SHOWN = 4
 
 def explain_fault(asked: Mode, fault: RunFault) -> RunError:
     mode = asked if fault.mode is None else asked.session.modes.get(fault.mode, asked)
-    cause = f"{fault.fault.cause}: {fault.detail}" if fault.detail else fault.fault.cause
-    sites = [site for site in _sites(mode, fault) if not site.definition.kernel and isinstance(site.place, Place)]
-    if sites and sites[0].definition.name:
-        cause += f" in '{sites[0].definition.name}'"
+    error = RunError(f"{fault.fault.cause}: {fault.detail}" if fault.detail else fault.fault.cause)
+    if word := place_error(error, mode, fault.addresses):
+        error.cause += f" in '{word}'"
     if mode.number > 1:
-        cause += f" on {mode.title}"
-    error = RunError(cause, sites[0].place if sites else None)
-    for place in list(dict.fromkeys(site.place for site in sites))[1 : _CALLERS_SHOWN + 1]:
-        error.trail.append(("called from here", place))
+        error.cause += f" on {mode.title}"
     return error
 
 
-def _sites(mode: Mode, fault: RunFault) -> Iterator[Site]:
+def place_error(error: FifthError, mode: Mode, addresses: Sequence[int]) -> str:
+    """Give the error the innermost place in the user's text, and its callers. Returns the name of that word."""
+    sites = [site for site in _sites(mode, addresses) if not site.definition.kernel and isinstance(site.place, Place)]
+    if not sites:
+        return ""
+    error.place = sites[0].place
+    for place in list(dict.fromkeys(site.place for site in sites))[1 : _CALLERS_SHOWN + 1]:
+        error.trail.append(("called from here", place))
+    return sites[0].definition.name
+
+
+def _sites(mode: Mode, addresses: Sequence[int]) -> Iterator[Site]:
     """Innermost first. The addresses are those after an instruction, as return addresses are."""
-    for address in dict.fromkeys(fault.addresses):
+    for address in dict.fromkeys(addresses):
         site = mode.image.site_at(address - 1)
         while site is not None:
             yield site

@@ -75,8 +75,10 @@ class Session:
             self.has_quit = True
         except FifthError:
             if not nested:
-                with suppress(OSError, RunFault, FifthError):
-                    self.mode.target.clear_stack()
+                # Compiler functions may have left cells in mode 0.
+                for mode in {self.mode, self.modes.get(0, self.mode)}:
+                    with suppress(OSError, RunFault, FifthError):
+                        mode.target.clear_stack()
             raise
         finally:
             if isinstance(self.console, MemoryConsole) and not nested:
@@ -101,7 +103,7 @@ class Session:
         return self.mode.stack()
 
     def idle(self) -> float | None:
-        """Give the background processes a short turn. Returns the seconds until their next, or None if there are none."""
+        """Give the background processes a short turn. Returns the seconds until their next, or None without any."""
         try:
             return self.pc.advance()
         except RunFault as fault:

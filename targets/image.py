@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple
 
 from targets.assembler import Assembler, Label
@@ -79,6 +80,7 @@ class Image:
         self._live_variables: dict[int, int] = {}  # address: size
         self.user_routines: dict[Key, Routine] = {}  # oldest first
         self.kernel_routines: dict[Key, Routine] = {}
+        self.islands: dict[Key, Routine] = {}  # entries whose addresses must stay; other code goes around them
         self._kernel = kernel
         self._changes: list[tuple[Space, int, bytes]] = []
         self._pinned = False
@@ -187,13 +189,32 @@ class Image:
         if forgotten := {id(routine.code) for routine in self._forget_after(mark).values()}:
             self._changes = [change for change in self._changes if id(change[2]) not in forgotten]
 
+    def forget_words(self, mark: Mark) -> None:
+        """Roll back, but spare the entries of older words, since a program may hold their addresses."""
+        newer = list(islice(reversed(self.user_routines.items()), len(self.user_routines) - mark.placed))
+        self.rollback(mark)
+        for key, routine in newer:
+            if key[0] == "entry" and ("code", key[1]) in self.user_routines:
+                self.put_island(key, routine)
+        self.islands = {key: island for key, island in self.islands.items() if self._find(("code", key[1]))}
+
+    def put_island(self, key: Key, routine: Routine) -> None:
+        self.islands[key] = routine
+        self._changes.append((Space.CODE, routine.address, routine.code))
+
+    def placed_entry(self, definition: Definition) -> Routine | None:
+        """The memory-convention entry of a word, if it has one yet."""
+        effect = self.effect(definition)
+        is_own_entry = effect is None or not (effect.takes or effect.leaves)
+        return self._find(("entry", definition)) or (self._find(("code", definition)) if is_own_entry else None)
+
     def take_changes(self) -> list[tuple[Space, int, bytes]]:
         """What to write to the board, in this order, to bring it up to date."""
         changes, self._changes = self._changes, []
         return changes
 
     def routines(self) -> list[Routine]:
-        return [*self.kernel_routines.values(), *self.user_routines.values()]
+        return [*self.kernel_routines.values(), *self.user_routines.values(), *self.islands.values()]
 
     def routine_at(self, address: int) -> Routine | None:
         candidates = (*self._last_run.values(), *reversed(self.routines()))
@@ -225,7 +246,7 @@ class Image:
         return not self.compact and (isinstance(word, str) or word.kernel)
 
     def _find(self, key: Key) -> Routine | None:
-        return self.user_routines.get(key) or self.kernel_routines.get(key)
+        return self.user_routines.get(key) or self.kernel_routines.get(key) or self.islands.get(key)
 
     def _canonical(self, word: Word) -> Word:
         found = self.resolve(word)
@@ -298,9 +319,14 @@ class Image:
     def _put(self, key: Key, asm: Assembler, owner: Word) -> Routine:
         in_kernel = self._is_kernel(owner)
         alignment = self.processor.alignment
-        address = self.kernel_code_start - asm.largest_size() if in_kernel else self.code_pointer + alignment - 1
-        address &= -alignment
-        routine = Routine(_name(owner), address, asm.assemble(address), None if isinstance(owner, str) else owner)
+        edge = self.kernel_code_start if in_kernel else self.code_pointer
+        while True:
+            address = (edge - asm.largest_size() if in_kernel else edge + alignment - 1) & -alignment
+            routine = Routine(_name(owner), address, asm.assemble(address), None if isinstance(owner, str) else owner)
+            island = next((i for i in self.islands.values() if i.address < routine.end and address < i.end), None)
+            if island is None:
+                break
+            edge = island.address if in_kernel else island.end
         self._check_room(routine, in_kernel)
         if in_kernel:
             self.kernel_code_start = address

@@ -56,7 +56,7 @@ def open_object(compiler: Compiler, word: Token) -> None:
         raise CompileError("OBJ must open its definition, but text is pending: end that with ';' or '>: name'", word)
     takes = numbers.read_integer(compiler, "the number of cells taken", _COUNTS)
     leaves = numbers.read_integer(compiler, "the number of cells left", _COUNTS)
-    names = []
+    names: list[str] = []
     while compiler.reader.take(","):
         points_to = read_class_in_brackets(compiler)
         local = read_name_word(compiler)

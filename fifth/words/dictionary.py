@@ -46,6 +46,8 @@ def _read_entry(compiler: Compiler) -> Entry:
 def forget(compiler: Compiler, word: Token) -> None:
     session = compiler.session
     start = session.dictionary.protected
+    if session.runs_under_way:
+        raise CompileError("NEW cannot forget words while a program runs", word)
     if named := compiler.reader.on_line():
         entry = _read_entry(compiler)
         if entry.index < start:

@@ -55,13 +55,13 @@ def token(compiler: Compiler, word: Token) -> None:
             raise reader.expected("a word for the list")
         entry = reader.next()
         entry.check_length()
-        text = console.encode("".join(map(_capital, entry.text)))[:255]
+        text = console.encode("".join(map(capital, entry.text)))[:255]
         entries += bytes([len(text)]) + text
     compiler.emit(ops.BYTES_ADDRESS, bytes(entries) + b"\0", word)
     compiler.emit(ops.RUNTIME, "read-token", word)
 
 
-def _capital(character: str) -> str:
+def capital(character: str) -> str:
     """As WORT does it: a letter of code page 437 stays small if its capital is not there, and so does Greek."""
     capital = character.upper()
     if console.FOREIGN.match(character):

@@ -21,7 +21,7 @@ words.export("SPS", "n SPS", "Prints n spaces.", "spaces")
 @words.code(
     "F#",
     "F#n",
-    "Sets how this process prints numbers: 1 signed, 5 unsigned, 0 hex, 3 the low byte; 2 and 6 are 1 and 5 in columns.",
+    "Sets how this process prints numbers: 1 signed, 5 unsigned, 0 hex, 3 the low byte; 2 and 6 align 1 and 5.",
 )
 def set_format(compiler: Compiler, word: Token) -> None:
     number = read_integer(compiler, "the number of a format")

@@ -5,7 +5,6 @@ from fifth.compiler import Compiler
 from fifth.errors import CompileError
 from fifth.reader import Token
 from fifth.splitter import Kind
-from fifth.steps import StepKind
 from fifth.table import Topic
 
 words = Topic("Reading the text")
@@ -51,7 +50,7 @@ def condition(compiler: Compiler, word: Token) -> None:
         compiler.conditions.append(word)
     else:
         _skip_to_end(compiler, word)
-    _end_step_if_idle(compiler)
+    compiler.end_step_if_idle()
 
 
 @words.code("CE", "CC value … CE", "Ends the text that CC governs.")
@@ -60,12 +59,7 @@ def end_condition(compiler: Compiler, word: Token) -> None:
         compiler.conditions.pop()
     elif not compiler.in_kernel:  # a kernel word's text starts after the word before it, maybe inside a CC
         raise CompileError("this CE has no CC", word)
-    _end_step_if_idle(compiler)
-
-
-def _end_step_if_idle(compiler: Compiler) -> None:
-    if not compiler.pending:
-        compiler.end_step(StepKind.DECLARATION)
+    compiler.end_step_if_idle()
 
 
 def _condition_holds(compiler: Compiler) -> bool:
