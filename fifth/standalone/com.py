@@ -1,25 +1,23 @@
 """A program for DOS."""
 
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from fifth.errors import CompileError
 from fifth.modes import Mode
 from fifth.standalone.program import Program, call, code_of
 from targets import console
 from targets.i8086.encoder import Encoder
 from targets.i8086.pc import layout
-from targets.i8086.pc.com import ORIGIN, PROCESSOR
+from targets.i8086.pc.com import BROKEN, ORIGIN, PROCESSOR
 from targets.ir import ops
 from targets.ir.ops import Definition, Op
 
 KERNELS = ("standalone.5th", "pc/com.5th", "pc/console.5th", *layout.DEVICE_KERNELS)
 _CODE_END = 0xFF00  # DOS keeps a stack above
-_BROKEN = 130  # the exit status after Ctrl-Break, as for ipu itself
-
-# Each may add to a program before it is compiled.
-preparers: list[Callable[[Program], None]] = []
+_AFTER_JUMP = ORIGIN + 3
 
 
 def _for_dos(character: str) -> bytes:
@@ -49,32 +47,32 @@ def _dos_strings(program: Program) -> Iterator[None]:
 
 
 def build_com(mode: Mode, command: Definition) -> bytes:
-    program = Program(mode, command, PROCESSOR, mode.image.memory, KERNELS)
-    start = layout.MODE_1.code.start
-    first = max(mode.image.code_pointer, start) if program.keeps_addresses else start
-    program.memory = replace(layout.MODE_1, code=range(first, _CODE_END))
-    for prepare in preparers:
-        prepare(program)
-    kernel = program.new_kernel()
-    image, used = kernel.image, program.reach.kernel_words
+    program = Program(mode, command, KERNELS, whole=True)
+    old = program.old_code_range if program.keeps_addresses else range(0)
+    if old and old.start < layout.MODE_1.code.start:
+        raise CompileError(f"a .COM file cannot hold the code that lies at ${old.start:04X}: DOS starts it at $0100")
+    memory = replace(layout.MODE_1, code=range(max(old.stop, _AFTER_JUMP), _CODE_END))
+    kernel = program.new_kernel(PROCESSOR, memory)
+    image = kernel.image
 
-    def if_used(word: str, *then: str) -> list[Op]:
-        return [*map(call, then)] if word in used else []
+    def when(condition: bool, *words: str) -> list[Op]:
+        return [call(word) for word in words if condition]
 
     main = [
-        *if_used("skip-blanks", "read-command-tail"),
+        *when(program.reach.uses_float_unit, "check-coprocessor"),
+        *when(program.uses("skip-blanks"), "read-command-tail"),
         *program.main_text(),
-        *if_used("play-melody", "finish-melody"),
+        *when(program.uses("play-melody"), "finish-melody"),
     ]
     kernel.make("program", [*main, Op(ops.LITERAL, 0), call("exit-program")])
-    on_break = if_used("set-break-routine", "recover-from-break", "run-break-routine")
-    kernel.make("program-broken", [*on_break, Op(ops.LITERAL, _BROKEN), call("exit-program")])
+    on_break = when(program.uses("set-break-routine"), "recover-from-break", "run-break-routine")
+    kernel.make("program-broken", [*on_break, Op(ops.LITERAL, BROKEN), call("exit-program")])
     with _dos_strings(program):
         image.address_of("program")
-        old_code = program.old_code(image) if program.keeps_addresses else b""
+        old_code = program.old_code(image) if old else b""
         jump = Encoder()
         jump.jmp(image.address_of("start-program"))
     code = code_of(image, ORIGIN)
-    for address, part in ((ORIGIN, jump.assemble(ORIGIN)), (start, old_code)):
+    for address, part in ((ORIGIN, jump.assemble(ORIGIN)), (max(old.start, ORIGIN), old_code)):
         code[address - ORIGIN : address - ORIGIN + len(part)] = part
     return bytes(code)

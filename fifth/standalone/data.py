@@ -1,10 +1,10 @@
 """The operations that give a program's variables the values which they have in the session."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from fifth.modes import Mode
-from fifth.standalone.reach import Reach
+from fifth.standalone.reach import Reach, addresses_in
 from fifth.variables import Variable
 from targets.ir import ops
 from targets.ir.ops import Access, Op, Space, Width
@@ -23,16 +23,27 @@ def _variables(mode: Mode) -> list[range]:
     ]
 
 
-def reachable_data(mode: Mode, reach: Reach) -> list[range]:
-    """All of the data if the program uses addresses, else the variables that it names."""
+def read_data(mode: Mode, addresses: range) -> bytes:
+    mode.download()
+    return mode.target.read(Space.DATA, addresses.start, len(addresses))
+
+
+def reachable_data(mode: Mode, reach: Reach) -> dict[range, bytes]:
+    """All of the data if the program uses addresses, else the variables that it names, and those they point to."""
     accesses = [op.operand for op in reach.of(ops.READ, ops.WRITE)] + [op.operand[0] for op in reach.of(ops.FILL)]
     accesses = [access for access in accesses if access.space in (Space.DATA, Space.SELECTED)]
-    named = {access.offset for access in accesses if not access.based} | reach.numbers(mode.processor.mask)
-    whole = range(mode.image.memory.data.start, mode.image.data_pointer)
-    uses_addresses = any(access.based for access in accesses) or reach.of(ops.MACHINE_CODE)
-    if uses_addresses and whole.stop in mode.image.memory.data:
-        return [whole, *(each for each in _variables(mode) if each.start not in whole)]
-    return [each for each in _variables(mode) if uses_addresses or any(address in each for address in named)]
+    variables = _variables(mode)
+    if any(access.based for access in accesses) or reach.of(ops.MACHINE_CODE):
+        whole = range(mode.image.memory.data.start, mode.image.data_pointer)
+        if whole and whole.stop <= mode.image.system_data_start:  # else DMEM has moved the pointer elsewhere
+            variables = [whole, *(each for each in variables if each.start not in whole)]
+        return {each: read_data(mode, each) for each in variables}
+    found: dict[range, bytes] = {}
+    named = {access.offset for access in accesses} | reach.numbers(mode.processor)
+    while more := [each for each in variables if each not in found and not named.isdisjoint(each)]:
+        found |= {each: read_data(mode, each) for each in more}
+        named = set().union(*(addresses_in(found[each], mode.processor) for each in more))
+    return found
 
 
 def clearing(addresses: range, longest: int) -> Iterator[Op]:
@@ -49,8 +60,8 @@ def writing(space: Space, address: int, data: bytes, longest: int) -> Iterator[O
         yield Op(ops.COUNT_UP, body=[Op(ops.DUP), Op(ops.TABLE, (1, run)), Op(ops.SWAP), write])
 
 
-def initialising(mode: Mode, addresses: range) -> Iterator[Op]:
+def initialising(data: Mapping[range, bytes], longest: int) -> Iterator[Op]:
     """For memory that has been cleared."""
-    mode.download()
-    for match in _FILLED.finditer(mode.target.read(Space.DATA, addresses.start, len(addresses))):
-        yield from writing(Space.DATA, addresses.start + match.start(), match[0], mode.processor.mask)
+    for addresses, values in data.items():
+        for match in _FILLED.finditer(values):
+            yield from writing(Space.DATA, addresses.start + match.start(), match[0], longest)

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
+from fifth.errors import CompileError
 from fifth.kernel import Kernel, kernel_constants
 from fifth.modes import Mode
 from fifth.standalone.data import initialising, reachable_data
-from fifth.standalone.reach import Reach
+from fifth.standalone.reach import Reach, addresses_in, named_by
 from targets.faults import BuildError
 from targets.image import Image
 from targets.ir import ops
@@ -15,7 +15,8 @@ from targets.ir.ops import Definition, Op, Space
 from targets.memory_map import MemoryMap
 from targets.processor import Processor
 
-_REDIRECTING = {"begin-output", "begin-err", "%live-output-level", "begin-scheduling"}
+_GOING_BY_ADDRESS = (ops.CALL_AT, ops.TO_RETURN, ops.MACHINE_CODE)
+_TAKING_ADDRESSES = {"begin-output"}
 
 
 def call(name: str) -> Op:
@@ -42,71 +43,101 @@ class ProgramKernel(Kernel):
 
 
 class Program:
-    """`files`, `constants` and `before` may be added to until `new_kernel` is called."""
+    """`files`, `constants`, `made` and `before` may be added to until `new_kernel` is called."""
 
-    def __init__(
-        self, mode: Mode, command: Definition, processor: Processor, memory: MemoryMap, files: Sequence[str]
-    ) -> None:
+    def __init__(self, mode: Mode, command: Definition, files: Sequence[str], whole: bool = False) -> None:
         self.mode = mode
         self.command = command
-        self.processor = processor
-        self.memory = memory
         self.files = [*files]
         self.constants = kernel_constants(mode.session.settings)
+        self.made: dict[str, Sequence[Op]] = {}  # kernel words for this program alone
         self.before: list[Op] = []  # runs ahead of the command
-        self.reach = Reach([command], mode.kernel.definition)
-        self.keeps_addresses = self._may_compute_addresses()
+        self._survey([command])
+        self.keeps_addresses = self._may_compute_addresses(whole)
         if self.keeps_addresses:
-            self.reach = Reach([command, *self._placed_words()], mode.kernel.definition)
+            placed = (routine.definition for routine in mode.image.user_routines.values())
+            self._survey([command, *filter(None, placed)])
 
-    def _may_compute_addresses(self) -> bool:
+    def _survey(self, roots: Sequence[Definition]) -> None:
+        self.reach = Reach(roots, self.mode.kernel.definition)
+        self.data = reachable_data(self.mode, self.reach)
+
+    @property
+    def old_code_range(self) -> range:
+        """Where the user's words lie in the session."""
+        routines = self.mode.image.user_routines.values()
+        return range(
+            min((each.address for each in routines), default=0), max((each.end for each in routines), default=0)
+        )
+
+    def _may_compute_addresses(self, whole: bool) -> bool:
         """Whether it may reach the session's code by a number, which compiling anew would leave pointing nowhere."""
-        reach, image = self.reach, self.mode.image
-        if reach.of(ops.MACHINE_CODE):
-            return True
-        if not reach.of(ops.CALL_AT) and not any(op.operand.space is Space.CODE for op in reach.of(ops.READ)):
+        reach, processor = self.reach, self.mode.processor
+        if whole and reach.of(ops.MACHINE_CODE):
+            return bool(self.old_code_range)
+        in_code = any(op.operand.space is Space.CODE for op in reach.of(ops.READ, ops.WRITE))
+        if not (in_code or reach.of(*_GOING_BY_ADDRESS) or reach.kernel_words & _TAKING_ADDRESSES):
             return False
-        size, numbers = self.mode.processor.address_cells * self.mode.processor.cell_bytes, set[int]()
-        for part in reachable_data(self.mode, reach):
-            data = self.mode.target.read(Space.DATA, part.start, len(part))
-            numbers |= {int.from_bytes(data[at : at + size], "little") for at in range(len(data))}
-        numbers |= reach.numbers(image.processor.mask)
-        return any(image.memory.code.start <= number < image.code_pointer for number in numbers)
+        numbers = reach.numbers(processor).union(*(addresses_in(data, processor) for data in self.data.values()))
+        if in_code or reach.of(ops.MACHINE_CODE):
+            return not numbers.isdisjoint(self.old_code_range)
+        return any(routine.address in numbers for routine in self.mode.image.user_routines.values())
 
-    def _placed_words(self) -> list[Definition]:
-        placed = self.mode.image.user_routines.values()
-        return list(dict.fromkeys(routine.definition for routine in placed if routine.definition))
+    def uses(self, *kernel_words: str) -> bool:
+        return not self.reach.kernel_words.isdisjoint(kernel_words)
 
-    def new_kernel(self) -> ProgramKernel:
-        self.constants["redirects"] = bool(self.reach.kernel_words & _REDIRECTING or self.before)
-        self.constants["windows"] = "begin-windows" in self.reach.kernel_words
-        kernel = ProgramKernel(self.processor, self.memory, self.files, self.constants)
-        kernel.image.data_pointer = self.mode.image.data_pointer
+    def new_kernel(self, processor: Processor, memory: MemoryMap) -> ProgramKernel:
+        self.constants["redirects"] = self.uses("begin-output", "begin-err")
+        self.constants["formats"] = self.uses("set-format")
+        self.constants["windows"] = self.uses("begin-windows")
+        kernel = ProgramKernel(processor, memory, self.files, self.constants)
+        kernel.image.data_pointer = max(self.mode.image.data_pointer, memory.data.start)
+        for name, body in self.made.items():
+            kernel.make(name, body)
+        self._check_words(kernel)
         return kernel
+
+    def _check_words(self, kernel: Kernel) -> None:
+        """Name the place of a word whose run-time support only the session has."""
+        checked = set()
+        for op in Reach([self.command], lambda name: None).user_ops:
+            for name in named_by(op):
+                if isinstance(name, str) and name not in checked:
+                    checked.add(name)
+                    if not _is_complete(kernel, name):
+                        cause = f"{op.place.quoted} needs the session, so a program that runs by itself cannot use it"
+                        raise CompileError(cause, op.place)
 
     def main_text(self) -> list[Op]:
         """For memory that has been cleared."""
-        values = [op for part in reachable_data(self.mode, self.reach) for op in initialising(self.mode, part)]
+        values = initialising(self.data, self.mode.processor.mask)
         return [*values, *self.before, Op(ops.CALL, self.command, self.command.place)]
 
     def old_code(self, image: Image) -> bytes:
         """The session's code, in which each word now starts with a jump to its place in `image`."""
-        old = self.mode.image
-        start = old.memory.code.start
+        where = self.old_code_range
         self.mode.download()
-        code = bytearray(self.mode.target.read(Space.CODE, start, max(old.code_pointer - start, 0)))
-        for (kind, _), routine in old.user_routines.items():
-            if routine.definition is None or not start <= routine.address < old.code_pointer:
+        code = bytearray(self.mode.target.read(Space.CODE, where.start, len(where)))
+        for (kind, _), routine in self.mode.image.user_routines.items():
+            if routine.definition is None:
                 continue
             # A word that needs the session cannot be part of the program, and need not be.
-            with suppress(BuildError):
+            with suppress(BuildError, CompileError):
                 word, generator = routine.definition, image.processor.generator
                 jump = generator(image, generator.new_encoder())
                 jump.jump(image.place(word).address if kind == "code" else image.address_of(word))
-                patch = jump.asm.assemble(routine.address)
+                patch, at = jump.asm.assemble(routine.address), routine.address - where.start
                 if len(patch) <= len(routine.code):  # what is shorter calls nothing, and works where it is
-                    code[routine.address - start : routine.address - start + len(patch)] = patch
+                    code[at : at + len(patch)] = patch
         return bytes(code)
+
+
+def _is_complete(kernel: Kernel, name: str) -> bool:
+    try:
+        reach = Reach([Definition("", [call(name)])], kernel.definition)
+    except CompileError:
+        return False
+    return all(kernel.has(word.removeprefix("%")) for word in reach.kernel_words)
 
 
 def code_of(image: Image, origin: int, filler: bytes = b"\0") -> bytearray:

@@ -1,38 +1,57 @@
 """A program that starts from reset."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from fifth.modes import Mode
-from fifth.standalone.data import clearing, reachable_data, writing
+from fifth.standalone.data import clearing, writing
 from fifth.standalone.program import Program, call, code_of
 from targets.boards import BoardKind, Settings
 from targets.ir import ops
 from targets.ir.ops import Definition, Op, Space
+from targets.processor import Linker, Primitive
 
-# A program ends in a jump to itself. One of these follows that jump, so that a simulator can tell.
-END_MARKS = {"program-ended": b"\xffEND0", "program-failed": b"\xffEND1"}
-_ERASED = b"\xff"
+# A program ends in a jump to itself. One of these follows that jump, so that `ipu --run` can tell its exit status.
+END_MARKS = (b"\xffEND0", b"\xffEND1")
+ERASED = b"\xff"
+
+
+def _stay(mark: bytes, asm: Any, linker: Linker) -> None:
+    linker.processor.generator(linker, asm).jump(asm.here())
+    asm.data(mark)
 
 
 def build_rom(mode: Mode, command: Definition, kind: BoardKind, settings: Settings) -> bytes:
     """The bytes from the board's origin on."""
     files = ("standalone.5th", "rom.5th", *(name.removesuffix(".5th") + ".5th" for name in kind.kernels))
-    program = Program(mode, command, kind.processor, kind.rom_memory(settings), files)
+    program = Program(mode, command, files)
     program.constants |= kind.constants(settings)
     program.before.append(call("uart-init"))
+    old = program.old_code_range if program.keeps_addresses else range(0)
     # Variables, and code that is reached by number, stay where they are in the session.
-    old, code = mode.image.memory, program.memory.code
-    kept = [old.data.start] * (mode.image.data_pointer > old.data.start) + [old.code.start] * program.keeps_addresses
-    program.memory = replace(
-        program.memory, code=range(code.start, min([code.stop, *(n for n in kept if n > code.start)]))
-    )
-
-    kernel = program.new_kernel()
+    memory = kind.rom_memory(settings)
+    taken = [part.start for part in (*program.data, old) if part.start > memory.code.start]
+    memory = replace(memory, code=range(memory.code.start, min([memory.code.stop, *taken])))
+    # Interrupt routines go on when the command is done, so such a program has no end.
+    marks = {
+        "program-ended": b"" if program.uses("install-interrupt") else END_MARKS[0],
+        "program-failed": END_MARKS[1],
+    }
+    endings = {name: Primitive(partial(_stay, mark), 0, returns=False) for name, mark in marks.items()}
+    kernel = program.new_kernel(replace(kind.processor, primitives={**kind.processor.primitives, **endings}), memory)
     image, longest = kernel.image, kind.processor.mask
-    for name, mark in END_MARKS.items():
-        kernel.make(name, [Op(ops.REPEAT), Op(ops.MACHINE_CODE, ops.MachineCode(b""))][:1])
-        loop = image.address_of(name)
-        kernel.make(f"{name}-mark", [Op(ops.MACHINE_CODE, ops.MachineCode(mark))])
-        image.address_of(f"{name}-mark")
-        kernel.make(name, [Op(ops.LITERAL, loop)])
-    return b""
+
+    main = [*writing(Space.CODE, old.start, program.old_code(image), longest)] if old else []
+    main += program.main_text()
+    if program.uses("begin-scheduling"):
+        main.append(call("finish-processes"))
+    kernel.make("program", [*main, call("program-ended")])
+    image.address_of("program")
+    # Only now is it known how much data the kernel has.
+    parts = (*program.data, range(image.system_data_start, memory.data.stop))
+    kernel.make("start", [*(op for part in parts for op in clearing(part, longest)), Op(ops.RUNTIME, "program")])
+    boot = kind.boot(settings, image, image.address_of("start"))
+    code = code_of(image, kind.origin(settings), ERASED)
+    code[: len(boot)] = boot
+    return bytes(code)

@@ -1,5 +1,11 @@
 """Interrupts, segments, serial ports, the speaker and random numbers."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fifth import hooks
+from fifth.com_ports import ComPorts
 from fifth.compiler import Compiler
 from fifth.errors import CompileError
 from fifth.numbers import read_integer
@@ -8,6 +14,9 @@ from fifth.splitter import Kind
 from fifth.table import Handler, Topic
 from targets.i8086.pc.pit import TIMER_HZ
 from targets.ir import ops
+
+if TYPE_CHECKING:
+    from fifth.session import Session
 
 words = Topic("Devices")
 
@@ -75,6 +84,13 @@ for port, selector in ((0, ""), *((n, f".{n + 1}") for n in range(4))):
         with_argument(port, "set-baud"),
         needs="set-baud",
     )
+
+
+def _connect_ports(session: Session) -> None:
+    session.at_close.callback(ComPorts(session.pc.board, session.pc.scheduler, session.settings, session.console).close)
+
+
+hooks.session_started.append(_connect_ports)
 
 
 def _read_note(compiler: Compiler) -> int:

@@ -22,6 +22,7 @@ _MODEM_READY = 0xB0
 class Uart8250:
     def __init__(self, line: SerialLine) -> None:
         self.on_baud: Callable[[int], object] = lambda baud: None  # called when a program has set the rate
+        self.on_use: Callable[[], object] = lambda: None  # called before it sends, or raises its modem lines
         self._line = line
         self._divisor = bytearray((12, 0))
         self.reset()
@@ -65,6 +66,8 @@ class Uart8250:
 
     def write(self, register: int, value: int) -> None:
         latched = self._registers[LINE_CONTROL] & _DIVISOR_ACCESS
+        if register == MODEM_CONTROL or register == DATA and not latched:
+            self.on_use()
         if register <= ENABLE and latched:
             self._divisor[register] = value
         elif register == DATA:

@@ -14,7 +14,7 @@ from targets.i8086.pc import rom
 from targets.i8086.pc.calls import BIOS_DATA, linear
 from targets.i8086.pc.disk import Disk
 from targets.i8086.pc.dos import Dos
-from targets.i8086.pc.firmware import Firmware
+from targets.i8086.pc.firmware import EQUIPMENT, Firmware
 from targets.i8086.pc.keyboard import Keyboard
 from targets.i8086.pc.mouse import Mouse
 from targets.i8086.pc.pic import InterruptController
@@ -72,7 +72,7 @@ class PcBoard(Board):
         machine.read_port, machine.write_port = self._read_port, self._write_port
         machine.take_interrupt = self._take_interrupt
         machine.on_trap = lambda number: self.traps.get(number, machine.on_illegal)()
-        self.write(BIOS_DATA, struct.pack("<4H", *SERIAL_PORTS))
+        self.write(BIOS_DATA, struct.pack("<4H8xH", *SERIAL_PORTS, EQUIPMENT))
 
     def attach(self, scheduler: Scheduler) -> None:
         """Join a scheduler, which then also looks after the keyboard."""

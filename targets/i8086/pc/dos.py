@@ -39,11 +39,15 @@ class Dos:
         self._output, self._errors = Decoder(), Decoder()
         self._held_return = b""
         self._output_is_on_screen = True
+        self._output_is_errors = False
         self._line = bytearray()
         self._unread = b""
         self._last_error = 0
 
     def print(self, text: bytes, final: bool = False) -> None:
+        if self._output_is_errors:
+            self._write_device(_ERRORS, text)
+            return
         if self._output_is_on_screen:
             self._video.show_stream(text)
         if self.joins_line_ends:
@@ -67,7 +71,7 @@ class Dos:
     def _fallible_service(self, function: int) -> Callable[[Call], None]:
         if function in (0x48, 0x49, 0x4A):
             return self._memory_service
-        return self._handle_service if function in (0x3E, 0x3F, 0x40, 0x42, 0x44) else self._disk.service
+        return self._handle_service if function in (0x3E, 0x3F, 0x40, 0x42, 0x44, 0x46) else self._disk.service
 
     def _character_service(self, call: Call) -> None:
         match call.ah:
@@ -134,7 +138,10 @@ class Dos:
     def _handle_service(self, call: Call) -> None:
         if call.ah == 0x44:
             self._control(call)
-        elif call.bx >= FIRST_HANDLE:
+        elif call.ah == 0x46 and (call.bx, call.cx) == (_ERRORS, 1):
+            self.print(b"", final=True)
+            self._output_is_errors = True
+        elif call.bx >= FIRST_HANDLE or call.ah == 0x46:
             self._disk.service(call)
         elif call.ah == 0x3F:
             data = self._read_input(call.cx) if call.bx <= _ERRORS else b""

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _REGISTERS = {"ax": AX, "bx": BX, "cx": CX, "dx": DX, "si": SI, "di": DI, "bp": BP, "ds": DS, "es": ES}
 _CARRY, _ZERO = 0x01, 0x40
-_EQUIPMENT = 0x4826  # a printer, four serial ports, a colour screen, a mouse and an 8087
+EQUIPMENT = 0x4826  # a printer, four serial ports, a colour screen, a mouse and an 8087
 # The calls that only look for a key, by interrupt and AH.
 _KEY_POLLS = {(0x16, 0x01), (0x16, 0x11), (0x21, 0x0B)}
 
@@ -38,7 +38,7 @@ class Firmware:
             0x00: lambda call: _raise(RunFault(Fault.ZERO_DIVIDE)),
             0x09: board.keyboard.hardware_interrupt,
             0x10: board.video.service,
-            0x11: lambda call: setattr(call, "ax", _EQUIPMENT),
+            0x11: lambda call: setattr(call, "ax", EQUIPMENT),
             0x12: lambda call: setattr(call, "ax", MEMORY_END // 64),
             0x15: self._refuse,
             0x16: board.keyboard.service,

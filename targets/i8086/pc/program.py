@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from targets.console import Console
-from targets.engine import Scheduler
-from targets.i8086.cpu import AX, BX, CX, DS, ES, SP, SS, far, set_flags
+from targets.i8086.cpu import AX, BX, CX, DS, ES, IF, SP, SS, enter_interrupt, far, set_flags
 from targets.i8086.pc.board import CLOCK, PcBoard
 from targets.i8086.pc.calls import ProgramEnded, linear, write_word
 from targets.i8086.pc.dos import MEMORY_END
@@ -15,6 +14,7 @@ LONGEST_TAIL = 126
 PROGRAM_SEGMENT, _ENVIRONMENT_SEGMENT = 0x1000, 0x0060
 _ENVIRONMENT = b"PATH=C:\\\0\0\x01\0C:\\PROGRAM.COM\0"
 _INTERRUPTS_ON = 0x0200
+_BREAK_KEY = 0x1B
 
 
 class DosProgram(PcBoard):
@@ -60,16 +60,17 @@ class DosProgram(PcBoard):
         machine.pc = far(PROGRAM_SEGMENT, COM_ORIGIN)
         self.thaw()
 
-    def run_to_end(self, scheduler: Scheduler) -> int:
-        """Gives the program's exit status. Raises `RunFault` where a real PC would crash or wait for ever."""
-        self.attach(scheduler)
-        try:
-            scheduler.run_until(lambda: self.status is not None)
-        finally:
-            self.dos.print(b"", final=True)
-            self.close()
-        assert self.status is not None
-        return self.status
+    def close(self) -> None:
+        self.dos.print(b"", final=True)
+        super().close()
+
+    def press_break(self) -> bool:
+        """Ctrl-Break, between two slices. False if the program does not listen for it, or cannot now."""
+        if self.frozen or not self.is_hooked(_BREAK_KEY) or not self.machine[IF]:
+            return False
+        enter_interrupt(self.machine, _BREAK_KEY)
+        self.machine.halted = False
+        return True
 
     def _on_stop(self, reason: Exception) -> None:
         if not isinstance(reason, ProgramEnded):

@@ -1,0 +1,51 @@
+"""BUILD1."""
+
+import os
+from pathlib import Path
+
+from fifth import numbers
+from fifth.compiler import Compiler
+from fifth.errors import CompileError
+from fifth.reader import Token
+from fifth.splitter import Kind
+from fifth.steps import StepKind
+from fifth.table import Topic
+
+words = Topic("Stand-alone programs")
+
+
+def _skip_data_segment(compiler: Compiler) -> None:
+    """Old sources give a number here to have the data follow the code closely, as it now always does."""
+    reader = compiler.reader
+    start, word = reader.position, reader.on_line()
+    if word and word.kind is Kind.HEX:
+        numbers.read_number(compiler)
+        if not reader.on_line():
+            reader.seek(start)
+
+
+@words.code(
+    "BUILD1",
+    "command BUILD1 name",
+    "Writes the command as a program that runs by itself: name.COM for a PC, name.hex and name.bin for other boards.",
+)
+def build_program(compiler: Compiler, word: Token) -> None:
+    from editor.atomic import write_atomically
+    from fifth.standalone.files import program_files
+
+    _skip_data_segment(compiler)
+    name, place = compiler.reader.file_name()
+    if not os.path.basename(name):
+        raise CompileError("this names a folder: the program needs a name of its own", place)
+    if not compiler.pending:
+        raise CompileError("BUILD1 needs a command before it, as in: main BUILD1 name", word)
+    command = compiler.take_pending(word)
+    if compiler.mode.number == 0:
+        raise CompileError("code of mode 0 cannot run without the compiler: BUILD saves that", word)
+    for file, content in program_files(compiler.mode, command, name).items():
+        try:
+            write_atomically(Path(file), content)
+        except OSError as error:
+            raise CompileError(f"cannot write {file}: {error.strerror}", place) from None
+        compiler.session.console.write_error(f"{file}: {len(content)} bytes\n")
+    compiler.end_step(StepKind.COMMAND)
