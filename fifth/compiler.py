@@ -8,7 +8,7 @@ from enum import Enum
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from fifth import floats, limits, numbers
+from fifth import limits, numbers
 from fifth.algebra import Term, compile_algebraic, end_term
 from fifth.errors import CompileError, FifthError
 from fifth.meaning import Meaning, Scope
@@ -20,6 +20,7 @@ from fifth.steps import Step, StepKind
 from targets import console
 from targets.faults import BuildError
 from targets.ir import ops
+from targets.ir.entries import only_cells
 from targets.ir.ops import Definition, Op, Signature, Space
 
 if TYPE_CHECKING:
@@ -242,8 +243,11 @@ class Compiler:
     def _complete(self, definition: Definition) -> Definition:
         scope = self.scope
         definition.soft_floats = scope.soft_floats
-        effect_of = partial(fixed_effect, scope.image)
-        definition.body = floats.resolve(definition.body, scope.processor, scope.soft_floats, effect_of)
+        if not only_cells(definition.body):
+            from fifth import floats
+
+            effect_of = partial(fixed_effect, scope.image)
+            definition.body = floats.resolve(definition.body, scope.processor, scope.soft_floats, effect_of)
         return definition
 
     def run_pending(self, word: Token) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from fifth.reader import Token
 from targets.image import Image
-from targets.ir import ops
+from targets.ir import entries, ops
 
 if TYPE_CHECKING:
     from fifth.compiler import Compiler
@@ -43,12 +43,16 @@ def known_cells(body: Sequence[ops.Op], count: int, bits: int) -> list[int | Non
 
 def fixed_effect(image: Image, op: ops.Op) -> tuple[int, int] | None:
     """How many entries a simple operation or a call takes and leaves, if that never varies."""
-    operation = op.operation
-    if operation.takes is not None:
-        return operation.takes, operation.leaves
-    if operation is ops.PICK:
+    if known := entries.effect(op, image.processor.address_cells):
+        return known
+    if op.operation is ops.PICK:
         return 0, 1
-    effect = image.effect(ops.Definition("", [op]))
+    body: Sequence[ops.Op] = [op]
+    if not entries.only_cells(body):
+        from fifth import floats
+
+        body = floats.resolve(body, image.processor, soft_floats=True)
+    effect = image.effect(ops.Definition("", body, soft_floats=True))
     return None if effect is None else (effect.takes, effect.leaves)
 
 

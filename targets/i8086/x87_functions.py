@@ -13,7 +13,7 @@ from targets.i8086.x87 import ADD, DIV_INTO, MUL, SUB, SUB_FROM, combine, combin
 from targets.ir import ops
 from targets.ir.ops import Definition, Op
 
-EXTRA_REGISTERS = 4
+EXTRA_REGISTERS = 5
 
 _INVERSE_TURN = Fraction(0x28BE60DB9391054A7F09D5F47D4D377036D8A5664F10E410, 1 << 192)  # 1 / (2 pi)
 _LARGE_ANGLE = 2.0**28  # below it, a whole number of quarter turns times 24 bits is exact even in 53 bits
@@ -63,18 +63,31 @@ def _alternating(first: int, terms: int) -> list[float]:
     return [(-1) ** index / math.factorial(first + 2 * index) for index in range(terms)]
 
 
-def _drop_whole_turns() -> list[Op]:
-    """Exact for any single: 24 bits of the angle times 24 bits of 1 / (2 pi) lose nothing, nor does their fraction."""
+def _part_turn() -> Definition:
+    """angle turns -> their sum, in turns, less the whole ones.
+
+    Exact for any single: 24 bits of the angle times 24 bits of 1 / (2 pi) lose nothing, nor does their fraction.
+    """
+    fraction = [plain("fld"), plain("frndint"), combine_pop(SUB_FROM)]
     one_piece = [plain("fld", 1), x87.to_cells(x87.SINGLE), x87.from_cells(x87.SINGLE)]  # rest turns piece
     for factor in _pieces(_INVERSE_TURN, 7):
-        one_piece += [plain("fld"), combine_constant(MUL, factor), plain("fld"), plain("frndint")]
-        one_piece += [combine_pop(SUB_FROM), combine_pop(ADD, 2)]
-    return [
-        plain("fldz"),
+        one_piece += [plain("fld"), combine_constant(MUL, factor), *fraction]
+        one_piece += [combine(ADD, 2), *fraction, plain("fstp", 2)]
+    return _word(
+        "part-turn",
         Op(ops.LITERAL, 3),
         Op(ops.COUNT_UP, None, None, [Op(ops.DROP), *one_piece, combine_pop(SUB_FROM, 2)]),
         plain("fstp", 1),
-        combine_constant(MUL, math.tau),
+    )
+
+
+def _drop_quarter_turns() -> list[Op]:
+    """Adds them to the cell on top. They are counted first, so that a tiny remainder keeps all its digits."""
+    part_turn = Op(ops.CALL, _part_turn())
+    return [
+        *(plain("fld"), plain("fldz"), part_turn, combine_constant(MUL, 4.0), plain("frndint")),  # angle quarters
+        *(plain("fld"), x87.to_cells(x87.INT16), Op(ops.ADD)),
+        *(combine_constant(MUL, -0.25), part_turn, combine_constant(MUL, math.tau)),
     ]
 
 
@@ -90,7 +103,7 @@ def _turned_sine() -> Definition:
     return _word(
         "sin",
         *(plain("fld"), plain("fabs"), x87.compare_constant(_LARGE_ANGLE)),
-        *_when([*_is(0), plain("fstp")], _drop_whole_turns()),
+        *_when([*_is(0), plain("fstp")], _drop_quarter_turns()),
         *reduce,
         *(x87.to_cells(x87.INT32), Op(ops.NIP), Op(ops.ADD)),
         *_when(
