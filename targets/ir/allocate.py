@@ -127,6 +127,9 @@ class _Allocator:
                     generator.clobbers |= destroyed
                     for value in live:
                         groups[value].forbidden |= destroyed
+                borrowed, moves = generator.borrows(instruction)
+                if borrowed:
+                    self._cross(live, borrowed, weight * moves / generator.save_cost)
                 for operand, mask, gain in generator.wishes(instruction):
                     self._wish(operand, mask, gain * weight)
                 if kind in _TWO_ADDRESS and results[0].uses:

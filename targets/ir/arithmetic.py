@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from targets.ir import graph as g
 from targets.ir.builder import Builder, top
 from targets.ir.graph import Operand, Value
+from targets.ir.ranges import range_test
 
 Pair = tuple[Operand, Operand]
 Test = tuple[str, Operand, Operand]
@@ -121,6 +122,9 @@ class Arithmetic(Builder):
 
     def _logic(self, kind: str, first: Value, second: Operand, bound: int) -> Operand:
         flags = kind != g.XOR and is_flag(first) and is_flag(second)
+        if flags and self.optimise and (span := range_test(kind, first, second, self.mask)):
+            condition = "ule" if kind == g.AND else "ugt"
+            return self.compare(condition, self.sub(span.value, span.lowest), span.width)
         return self.compute(kind, (first, second), bound, detail="flags" if flags else None)[0]
 
     def shl(self, operand: Operand, count: Operand) -> Operand:

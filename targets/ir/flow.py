@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from targets.ir import graph as g
+from targets.ir.arithmetic import is_flag
 from targets.ir.builder import Point, top
 from targets.ir.graph import Block, Loop, Operand, Value
 from targets.ir.memory import Accesses
@@ -63,12 +64,25 @@ class Flow(Accesses):
             if self.reachable:
                 self.split(source.operands[1], yes, no)
             return
+        if self.optimise and (opposite := self._negated_flags(flag)):
+            self.split(opposite, no, yes)
+            return
         test = self.decide("ne", flag, 0)
         if isinstance(test, bool):
             self.arrive(yes if test else no)
             return
         for point, join in zip(self.fork(*test), (yes, no), strict=True):
             join.edges.append((point, list(self.cells), self.borrowed))
+
+    def _negated_flags(self, flag: Operand) -> Operand | None:
+        """x, if this is `x 0 =` or `x NOT` of combined flags."""
+        source = flag.source if isinstance(flag, Value) else None
+        if source and (source.kind, source.detail, *source.operands[1:]) in (
+            (g.SET, "eq", 0),
+            (g.XOR, None, self.mask),
+        ):
+            return source.operands[0] if is_flag(source.operands[0]) else None
+        return None
 
     def branch_on(self, flag: Operand) -> tuple[Join, Join]:
         weight = self.block.weight / (1 if isinstance(flag, int) else 2)

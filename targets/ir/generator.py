@@ -62,6 +62,10 @@ class Generator(ABC, Generic[Encoder]):
         """The locations that this instruction's code always needs. Operands and results may still be in them."""
         return 0
 
+    def borrows(self, instruction: Instruction) -> tuple[int, float]:
+        """Locations that its code would like to work in, and the register moves that it takes to do without them."""
+        return 0, 0
+
     def wishes(self, instruction: Instruction) -> Iterable[Wish]:
         """Where operands and results had best be. A result shares its first operand's location where it can."""
         return ()
@@ -223,7 +227,7 @@ class Generator(ABC, Generic[Encoder]):
         if last.kind == g.BRANCH:
             taken, onward = block.successors
             condition = last.detail
-            if taken is following or (onward is not following and onward.weight > taken.weight):
+            if taken is following or (onward is not following and _likelier(onward, taken, block)):
                 taken, onward, condition = onward, taken, g.INVERSE[condition]
             if taken is not onward:
                 self.branch(condition, last.operands, self._labels[taken])
@@ -306,3 +310,8 @@ class Generator(ABC, Generic[Encoder]):
 
     def _word(self, address: Destination, offset: int) -> None:
         self.asm.refer(address, (2, lambda _, to: (to + offset & 0xFFFF).to_bytes(2, "little")))
+
+
+def _likelier(one: Block, other: Block, origin: Block) -> bool:
+    """Staying in a loop is likelier than leaving it, however busy the code after it is."""
+    return (one.loop is origin.loop, one.weight) > (other.loop is origin.loop, other.weight)

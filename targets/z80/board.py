@@ -4,11 +4,9 @@ Only the low byte of a port's number is decoded. The CTC has the higher priority
 bus, which then reads $FF, as does every port where no device is.
 """
 
-from functools import partial
-
-from targets.engine import Board, Register
-from targets.faults import Fault, RunFault
-from targets.memory_map import MAX_PROCESSES, PROCESS_GUARD, MemoryMap
+from targets.engine import Board
+from targets.memory_map import MemoryMap
+from targets.stack_guards import guard_stacks
 from targets.z80.acia import Acia
 from targets.z80.cpu import CPU, enter_interrupt
 from targets.z80.ctc import Ctc
@@ -37,18 +35,7 @@ class Z80Board(Board):
         self._request()
 
     def guard_stacks(self, memory: MemoryMap) -> None:
-        """Make it a fault for either stack of any process to grow past its end."""
-        stacks = [(memory.data_stack, memory.return_stack, STACK_GUARD)]
-        stacks += [(*memory.stacks_of_process(number), PROCESS_GUARD) for number in range(MAX_PROCESSES)]
-        for data, returns, size in stacks:
-            for stack, pointer, fault in ((data, IX, Fault.DATA_OVERFLOW), (returns, SP, Fault.RETURN_OVERFLOW)):
-                below = range(stack.start - size, stack.start)
-                self.machine.guard(RAM, below, partial(self._overflow, pointer, fault))
-
-    def _overflow(self, pointer: Register, fault: Fault, address: int, _: int) -> None:
-        # A program may keep its own data here, and write to it by address.
-        if -2 <= address - self.machine[pointer] < STACK_GUARD:
-            raise RunFault(fault, (self.machine.pc,))
+        guard_stacks(self.machine, RAM, memory, IX, SP, STACK_GUARD)
 
     def _read(self, port: int) -> int:
         port &= 0xFF

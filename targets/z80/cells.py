@@ -74,6 +74,11 @@ def copy(to: Cell, source: Cell) -> Code:
     return put(to.low, source.low) + put(to.upper, source.upper if isinstance(to.word, str) else source.high)
 
 
+def clear_upper(result: Cell, *operands: Cell) -> Code:
+    """Nothing, if the result takes the place of an operand whose high byte is 0 already."""
+    return [] if any(cell.word == result.word and cell.narrow for cell in operands) else put(result.upper, 0)
+
+
 def through_a(to: Byte, source: Byte, *steps: Step) -> Code:
     return [*put("a", source), *steps, *put(to, "a")] if steps else put(to, source)
 

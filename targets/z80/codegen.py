@@ -15,12 +15,13 @@ from targets.ir.generator import Generator, Wish
 from targets.ir.graph import Callee, Graph, Instruction, Operand, Value
 from targets.ir.ops import MachineCode, Space
 from targets.processor import Linker
-from targets.z80 import recipes, shifts
+from targets.z80 import preferences, recipes, shifts
 from targets.z80.cells import EXCHANGE, PAIRS, Cell, Code, Free, Recipe, cheapest, constant, copy, put
 from targets.z80.conditions import comparison, truth_in_a
 from targets.z80.effects import effect, mask_of
 from targets.z80.encoder import At, Encoder, Indexed, Slot, Step
 from targets.z80.polish import polish
+from targets.z80.rewriting import IF_NEGATIVE, LOW_BYTE, rewrite
 
 IN_HL, IN_DE, IN_BC = 1, 2, 4
 _FREE_PAIRS = [frozenset(pair for bit, pair in enumerate(PAIRS) if not taken >> bit & 1) for taken in range(8)]
@@ -63,11 +64,14 @@ class Z80Generator(Generator[Encoder]):
     def native(kind: str, operands: Sequence[Operand]) -> bool:
         return kind in (g.SHL, g.SHR) and isinstance(operands[1], int)
 
-    def destroys(self, instruction: Instruction) -> int:
-        return 0
+    def prepare(self, graph: Graph) -> None:
+        rewrite(graph)
+
+    def borrows(self, instruction: Instruction) -> tuple[int, float]:
+        return IN_HL, preferences.need_of_hl(instruction)
 
     def wishes(self, instruction: Instruction) -> Iterable[Wish]:
-        return ()
+        return [(operand, IN_HL, gain) for operand, gain in preferences.gains_in_hl(instruction)]
 
     def routine(self, graph: Graph, entry: Label) -> None:
         encoder = self.asm
@@ -111,7 +115,9 @@ class Z80Generator(Generator[Encoder]):
 
     def _compute(self, recipe: Recipe, instruction: Instruction, operands: Sequence[Operand], *rest: object) -> None:
         if instruction.results[0].location >= 0:
-            self._steps(cheapest(recipe, self._free, *map(self._cell, (*instruction.results, *operands)), *rest))
+            result = self._cell(instruction.results[0])
+            result = Cell(result.word, 0xFF) if instruction.detail is LOW_BYTE else result
+            self._steps(cheapest(recipe, self._free, result, *map(self._cell, operands), *rest))
 
     def _opaque(self, emit: Callable[[], None]) -> None:
         self.asm.op("opaque", emit)
@@ -224,7 +230,8 @@ class Z80Generator(Generator[Encoder]):
     # Arithmetic.
 
     def emit_add(self, instruction: Instruction) -> None:
-        self._compute(recipes.add, instruction, instruction.operands)
+        recipe = recipes.add_if_negative if instruction.detail is IF_NEGATIVE else recipes.add
+        self._compute(recipe, instruction, instruction.operands)
 
     def emit_sub(self, instruction: Instruction) -> None:
         self._compute(recipes.subtract, instruction, instruction.operands)

@@ -45,6 +45,7 @@ def _equal(free: Free, x: Cell, y: Cell) -> Iterator[Test]:
     lows, highs = (x.low, y.low), (x.high, y.high)
     if x.high == y.high:
         yield _difference(*lows), "z"
+        yield _difference(y.low, x.low), "z"
     if x.high == 0 or y.high == 0:
         start = put("a", x.low) if y.low == 0 else _difference(*lows)
         yield [*start, ("or", y.high if x.high == 0 else x.high)], "z"

@@ -4,7 +4,7 @@ from targets.assembler import Label
 from targets.z80 import effects
 from targets.z80.cells import EXCHANGE, PAIRS, Code
 from targets.z80.conditions import OPPOSITE
-from targets.z80.effects import DE, EVERYTHING, FLAGS, HL, MASKS, effect
+from targets.z80.effects import ACCUMULATING, DE, EVERYTHING, FLAGS, HL, MASKS, effect
 from targets.z80.encoder import Step
 from targets.z80.tracking import reuse_contents
 
@@ -18,19 +18,20 @@ _UNDOES = {EXCHANGE: EXCHANGE} | {
 def polish(code: Code, results: int) -> Code:
     """`results` is what the routine's callers read."""
     targets = {step[-1] for step in code if step[0] in _JUMPS}
-    code = _without_dead_steps(code, results)
-    code = _without_dead_steps(reuse_contents(code, targets), results, fuse=True)
-    return _better_jumps(_without_undoing(code, targets), targets)
+    code = [step for step, _ in _live_steps(code, results)]
+    code = _fused(_live_steps(reuse_contents(code, targets), results), targets)
+    return _reachable(_better_jumps(_without_undoing(code, targets), targets))
 
 
 def _exchanged(live: int) -> int:
     return live & ~(HL | DE) | (live & HL) << 2 | (live & DE) >> 2
 
 
-def _without_dead_steps(code: Code, results: int, fuse: bool = False) -> Code:
+def _live_steps(code: Code, results: int) -> list[tuple[Step, int]]:
+    """The steps that are needed, each with what is live after it."""
     at_label = {step[1]: 0 for step in code if step[0] == "label"}
     while True:
-        kept: list[tuple[Step, int]] = []  # last first, each with what is live after it
+        kept: list[tuple[Step, int]] = []  # last first
         assumed: dict[Label, int] = {}
         live = 0
         for step in reversed(code):
@@ -48,24 +49,41 @@ def _without_dead_steps(code: Code, results: int, fuse: bool = False) -> Code:
             kept.append((step, live))
             live = _exchanged(live) if step == EXCHANGE else live & ~writes | reads
         if all(at_label.get(label, EVERYTHING) == live for label, live in assumed.items()):
-            kept.reverse()
-            return _fused(kept) if fuse else [step for step, _ in kept]
+            return kept[::-1]
 
 
-def _fused(steps: list[tuple[Step, int]]) -> Code:
+def _fused(steps: list[tuple[Step, int]], targets: set[object]) -> Code:
     """Shorter steps for single ones and for neighbours."""
     code: Code = []
     for step, live in steps:
-        last = code[-1] if code else ("start",)
+        at = _previous(code, targets)
+        last = code[at] if at >= 0 else ("start",)
         if ([last, step] == _INTO_HL and not live & DE) or ([last, step] == _INTO_DE and not live & HL):
-            code[-1] = EXCHANGE
+            code[at] = EXCHANGE
         elif last[0] == step[0] == "ld" and (pair := f"{step[1]}{last[1]}") in PAIRS and _constants(last, step):
-            code[-1] = ("ld", pair, step[2] << 8 | last[2])
+            code[at] = ("ld", pair, step[2] << 8 | last[2])
+        elif _only_passes_on(last, step, live):
+            code[at] = (*step[:-1], last[2])
         elif last == ("dec", "b") and step[:2] == ("jr", "nz") and not live & FLAGS:
-            code[-1] = ("djnz", step[2])
+            code[at] = ("djnz", step[2])
         else:
             code.append(_narrowed(step, live))
     return code
+
+
+def _previous(code: Code, targets: set[object]) -> int:
+    """The index of the last step, leaving out labels that only mark a place in the source."""
+    index = len(code) - 1
+    while index >= 0 and code[index][0] == "label" and code[index][1] not in targets:
+        index -= 1
+    return index
+
+
+def _only_passes_on(last: Step, step: Step, live: int) -> bool:
+    """Whether `last` loads a register only for `step`, which can read the source itself."""
+    if last[0] != "ld" or last[1] not in tuple("bcdehl") or step[-1] != last[1] or live & MASKS[last[1]]:
+        return False
+    return step[:2] == ("ld", "a") or (step[0] in ACCUMULATING and step[1] not in PAIRS)
 
 
 def _constants(*steps: Step) -> bool:
@@ -86,10 +104,8 @@ def _narrowed(step: Step, live: int) -> Step:
 def _without_undoing(code: Code, targets: set[object]) -> Code:
     kept: Code = []
     for step in code:
-        index = len(kept) - 1
         if step[0] in ("ex", "inc", "dec") and step in _UNDOES:
-            while index >= 0 and kept[index][0] == "label" and kept[index][1] not in targets:
-                index -= 1
+            index = _previous(kept, targets)
             if index >= 0 and kept[index] == _UNDOES[step]:
                 del kept[index]
                 continue
@@ -117,6 +133,22 @@ def _better_jumps(code: Code, targets: set[object]) -> Code:
         elif step[2:] and (skipped := _lone_return(code, index + 1, targets)) and to == _next(code, skipped):
             code[index], code[skipped] = ("ret", OPPOSITE[step[1]]), ("label", Label())
     return code
+
+
+def _reachable(code: Code) -> Code:
+    """Without the returns that nothing jumps to any more."""
+    targets = {step[-1] for step in code if step[0] in (*_JUMPS, "djnz", "call")}
+    kept: Code = []
+    returned = False
+    for step in code:
+        if step[0] == "label":
+            returned &= step[1] not in targets
+        elif step == ("ret",) and returned:
+            continue
+        else:
+            returned = step == ("ret",)
+        kept.append(step)
+    return kept
 
 
 def _lone_return(code: Code, index: int, targets: set[object]) -> int | None:

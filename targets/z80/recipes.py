@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from targets.z80.cells import HL, Byte, Cell, Code, Free, constant, copy, in_pair, put, through_a
+from targets.z80.cells import HL, Byte, Cell, Code, Free, clear_upper, constant, copy, in_pair, put, through_a
 from targets.z80.encoder import At, Slot
 
 _LONGEST_COUNT = 4  # of INC or DEC in a row
@@ -26,7 +26,7 @@ def _add_bytes(to: Byte, x: Byte, y: Byte) -> Iterator[Code]:
 
 def _add_bytewise(result: Cell, x: Cell, y: Cell) -> Iterator[Code]:
     if result.narrow:
-        yield from (code + put(result.upper, 0) for code in _add_bytes(result.low, x.low, y.low))
+        yield from (code + clear_upper(result, x, y) for code in _add_bytes(result.low, x.low, y.low))
     elif y.low == 0:
         yield from (put(result.low, x.low) + code for code in _add_bytes(result.upper, x.high, y.high))
     else:
@@ -62,13 +62,18 @@ def add(free: Free, result: Cell, x: Cell, y: Cell) -> Iterator[Code]:
         yield from (code + copy(result, HL) for code in sum_in_hl(free, x, y))
 
 
+def add_if_negative(free: Free, result: Cell, x: Cell, y: Cell) -> Iterator[Code]:
+    for code in add(free, result, result, y):
+        yield [*copy(result, x), ("bit", "7", result.upper), ("unless", "z", tuple(code))]
+
+
 def subtract(free: Free, result: Cell, x: Cell, y: Cell) -> Iterator[Code]:
     if y.number is not None:
         yield from add(free, result, x, constant(-y.number))
         return
     low = through_a(result.low, x.low, ("sub", y.low))
     if result.narrow:
-        yield low + put(result.upper, 0)
+        yield low + clear_upper(result, x, y)
     yield low + through_a(result.upper, x.high, ("sbc", "a", y.high))
     if x.high == 0:
         yield [*low, ("sbc", "a", "a"), *([("sub", y.high)] if y.high != 0 else []), *put(result.upper, "a")]
@@ -96,7 +101,7 @@ def _combine_bytes(mnemonic: str, to: Byte, x: Byte, y: Byte) -> Code:
 def combine(free: Free, result: Cell, x: Cell, y: Cell, mnemonic: str) -> Iterator[Code]:
     """AND, OR or XOR."""
     low = _combine_bytes(mnemonic, result.low, x.low, y.low)
-    yield low + (put(result.upper, 0) if result.narrow else _combine_bytes(mnemonic, result.upper, x.high, y.high))
+    yield low + (clear_upper(result, x, y) if result.narrow else _combine_bytes(mnemonic, result.upper, x.high, y.high))
 
 
 def load(free: Free, result: Cell, address: Cell, offset: int, size: int) -> Iterator[Code]:

@@ -162,13 +162,25 @@ class Program:
         scope.depth -= 1
         return [*nodes, ("print",)]
 
+    def _range_test(self, scope):
+        """One value against two constants that are near it, or near where numbers wrap."""
+        value, low = self._value(Scope(0, scope.names)), self.random.choice((self._literal(), 0, 3, 200))
+        value = [value, *self.random.choice(([], [255, "and"], [7, "and", low, "+", 2, "-"]))]
+        limits = (low, low + self.random.choice((0, 1, 3, 55, 56, 1000)) & self.mask)
+        inside = self.random.random() < 0.5
+        orders = ((">", ">="), ("<", "<=", "u<"))[:: 1 if inside else -1]
+        tests = [node for at in (0, 1) for node in (*value, limits[at], self.random.choice(orders[at]))]
+        return [*tests, "and" if inside else "or"]
+
     def _flag(self, scope):
+        if self.random.random() < 0.15:
+            return self._range_test(scope)
         nodes = [self._value(scope), self._value(scope), self.random.choice((*COMPARISONS, "and"))]
         scope.depth -= 1
         if self.random.random() < 0.3:
             nodes += [*self._flag(scope), self.random.choice(("and", "or"))]
         scope.depth -= 1
-        return nodes + ["not"] * (self.random.random() < 0.1)
+        return nodes + self.random.choice((["not"], [0, "="])) * (self.random.random() < 0.2)
 
     def _choice(self, scope):
         flag, depth = self._flag(scope), self.random.randint(0, scope.depth + 1)
