@@ -12,6 +12,8 @@ from fifth import FifthError
 SECTIONS = {
     "forth": "bench.forth",
     "startup": "bench.startup",
+    "compile": "bench.compiling",
+    "memory": "bench.memory",
     "c": "bench.c_peers",
 }
 

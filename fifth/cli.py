@@ -25,8 +25,12 @@ _OPTION = re.compile(r"--[A-Za-z]")  # `--` alone is the word that negates
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def collect_garbage_rarely() -> None:
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    collect_garbage_rarely()
     console = StandardConsole()
     try:
         status, message = _outcome(sys.argv[1:] if arguments is None else arguments, console)

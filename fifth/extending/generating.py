@@ -103,9 +103,7 @@ def _compile_quotation(session: Session, caller: host.Mode) -> None:
     quotation = session.part(Quotations).by_number.get(caller.pop(1)[0])
     if quotation is None:
         raise CompileError("the word that held this M( ) or CP' has been forgotten")
-    kept = {name: read_variable(session, name) for name in ("aext", "fext", "zext", "ztyp", "disp", "op")}
     quotation.compile(use.compiler, use.word)
-    write_variables(session, **kept)
     use.window.show()
 
 
@@ -126,7 +124,6 @@ def _compile_argument(session: Session, caller: host.Mode) -> None:
     end = compiler.compile_text(depth)
     if len(compiler.frames) > depth:
         raise CompileError(f"'[' has no ']' before {end.quoted}", bracket)
-    use.describe_structure()
     use.window.show()
     caller.push(-1)
 

@@ -32,12 +32,11 @@ def offer_services(session: Session) -> dict[str, int]:
 
 def _serve(session: Session, service: Service, caller: host.Mode) -> None:
     uses = session.part(uses_under_way)
-    addresses = session.pc.trace()
     try:
         if uses:
             uses[-1].window.follow()
         service(session, caller)
     except FifthError as error:
         if error.place is None:
-            place_error(error, session.modes[0], addresses)
+            place_error(error, session.modes[0], session.pc.trace())
         raise

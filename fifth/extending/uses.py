@@ -11,7 +11,7 @@ from fifth.declaring import all_or_none
 from fifth.errors import CompileError, FifthError, RunError
 from fifth.extending.entries import CompilerFunction, Structure
 from fifth.extending.text_input import SourceWindow
-from fifth.extending.variables import write_variables
+from fifth.extending.variables import read_variable, write_variables
 from fifth.reader import Token
 from fifth.steps import StepKind
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fifth.session import Session
 
 
+_OWN_VARIABLES = ("aext", "fext", "zext", "ztyp", "disp", "op")  # a function finds them again after an inner one
 _NOTES = 5  # of the places inside nested functions, an error shows no more
 
 
@@ -54,7 +55,6 @@ class Use:
             raise CompileError(f"it compiles without end: the limit is {limits.MACRO_OUTPUT} pieces of code at a use")
 
     def describe_structure(self) -> None:
-        """Set the variables that tell of the structure. Another function's run may have changed them."""
         mode, structure = self.compiler.mode, self.structure
         high = (structure.access.offset if structure else mode.image.data_pointer) >> 16
         write_variables(mode.session, aext=high, fext=0, zext=high if structure else 0)
@@ -79,6 +79,7 @@ def run_function(compiler: Compiler, word: Token, entry: CompilerFunction | Stru
     if len(uses) >= limits.MACRO_DEPTH:
         raise CompileError(f"compiler functions are nested too deeply: the limit is {limits.MACRO_DEPTH}", word)
     use = Use(compiler, word, entry if isinstance(entry, Structure) else None, writing, SourceWindow(compiler))
+    outer = {name: read_variable(compiler.session, name) for name in _OWN_VARIABLES} if uses else {}
     uses.append(use)
     try:
         with use.declaration:
@@ -90,6 +91,7 @@ def run_function(compiler: Compiler, word: Token, entry: CompilerFunction | Stru
         raise
     finally:
         uses.pop()
+    write_variables(compiler.session, **outer)
     if writing and not use.asked_if_writing:
         raise CompileError(f"{word.quoted} cannot be written to: its compiler function does not ask RWC", word)
     if use.has_declared:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def address_of(session: Session, name: str) -> int:
     mode = session.modes[0]
-    address = mode.kernel.address_of("%" + name)
+    address = mode.image.system_variables.get(name) or mode.kernel.address_of("%" + name)
     mode.download()
     return address
 

@@ -37,6 +37,7 @@ class Summary:
     body: Sequence[Op] = ()  # with floats lowered and parked cells paired
     fixed_inside: bool = False  # the depth is known at every point of the body
     size: int = 0
+    unfolded: int = 0  # its size with all that may be inlined into it
     inlinable: bool = False
     loops: dict[Op, LoopShape] = field(default_factory=dict)
 
@@ -98,7 +99,9 @@ class Effects:
         if walk.parks:
             body = pair_parked_cells(body, self._leaves_return_stack_alone)
             walk = self._settle(body, definition.signature)
-        summary = Summary(None, walk.clean, body=body, size=walk.size, loops=walk.loops)
+        summary = Summary(
+            None, walk.clean, body=body, size=walk.size, unfolded=walk.size + walk.inlined, loops=walk.loops
+        )
         if signature := definition.signature:
             summary.effect = _declared(signature)
             summary.clean = True
@@ -171,7 +174,7 @@ class _Walk:
         self.deepest: Op | None = None
         self.reachable = self.clean = True
         self.varies = self.recursive = self.parks = self.stale_locals = self.uses_locals = False
-        self.size = 0
+        self.size = self.inlined = 0
         self.written: set[int] = set()
         self.loops: dict[Op, LoopShape] = {}
         self.exits: list[_Path] = []
@@ -261,6 +264,7 @@ class _Walk:
         if operation is ops.CALL or operation is ops.RUNTIME:
             summary = self.effects.of_call(op)
             self.size += min(summary.size, 2)
+            self.inlined += summary.unfolded if summary.inlinable and summary.unfolded <= MOST_UNFOLDED else 0
             self.call(op, summary)
         elif operation is ops.READ:
             self.step(op, access_takes(operand, processor), access_cells(operand))
@@ -373,6 +377,7 @@ class _Walk:
         self.breaks = outer[5]
 
 
+MOST_UNFOLDED = 120  # no word is inlined that would bring more operations with it
 _BULKY = 8  # the size of an operation that takes many instructions
 _SIMPLE = frozenset(
     operation

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from targets.assembler import Label
 from targets.ir import graph as g
 from targets.ir import ops
-from targets.ir.effects import Effect, Summary
+from targets.ir.effects import MOST_UNFOLDED, Effect, Summary
 from targets.ir.flow import Flow, Join
 from targets.ir.graph import Callee, Graph, Operand, Site, Value
 from targets.ir.ops import COUNT_ON_TOP, Definition, Op, Operation, Signature
@@ -326,6 +326,8 @@ class Lowering(Flow):
         if not summary.inlinable or self.unit.cramped or not self.optimise:
             return False
         generous = self.block.loop and not definition.kernel
+        if summary.unfolded > (MOST_UNFOLDED if generous or definition.kernel else 4 * INLINE_SIZE):
+            return False
         return summary.size <= (INLINE_SIZE_IN_LOOP if generous else INLINE_SIZE)
 
     def _inline(self, definition: Definition, summary: Summary) -> None:
