@@ -12,6 +12,7 @@ from fifth import splitter, table
 from fifth.entries import Word
 from fifth.errors import FifthError
 from fifth.including import find_source
+from fifth.inspecting.effects import effect_text
 from fifth.session import Session
 from fifth.source_files import FileForm, UnreadableFile, encode_source, read_source
 from fifth.splitter import Kind
@@ -97,8 +98,7 @@ class SessionCompiler:
             if (name := str(entry.name).casefold()).startswith(prefix):
                 hints[name] = type(entry).__name__.lower()
                 if isinstance(entry, Word) and entry.mode is not None:
-                    effect = self._session.mode_numbered(entry.mode).image.effect(entry.definition)
-                    hints[name] = "( ? )" if effect is None else f"( {effect.takes} -- {effect.leaves} )"
+                    hints[name] = effect_text(self._session.mode_numbered(entry.mode).image, entry.definition)
         return hints
 
     def screen(self) -> TextScreen | PixelScreen | None:

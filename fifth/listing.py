@@ -7,6 +7,7 @@ from fifth import table
 from fifth.classes import Class
 from fifth.dictionary import Entry
 from fifth.entries import Constant, Word
+from fifth.inspecting.effects import effect_text
 from fifth.modes import Mode
 from fifth.variables import Component, Variable
 from targets.console import Console
@@ -51,8 +52,7 @@ def _heading(mode: Mode) -> str:
 def _labelled(mode: Mode, entry: Entry) -> str:
     label = f"{entry.tag:<5}{entry.name.text}"
     if isinstance(entry, Word) and entry.mode is not None:
-        effect = mode.session.mode_numbered(entry.mode).image.effect(entry.definition)
-        label += " ( ? )" if effect is None else f" ( {effect.takes} -- {effect.leaves} )"
+        label += " " + effect_text(mode.session.mode_numbered(entry.mode).image, entry.definition)
     return label
 
 

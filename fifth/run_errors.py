@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from fifth.errors import FifthError, RunError
+from fifth.index_checks import explain_index
 from fifth.source import Place
-from targets.faults import RunFault
+from targets.faults import Fault, RunFault
 from targets.ir.graph import Site
 
 if TYPE_CHECKING:
@@ -19,7 +20,10 @@ _CALLERS_SHOWN = 4
 def explain_fault(asked: Mode, fault: RunFault) -> RunError:
     mode = asked if fault.mode is None else asked.session.modes.get(fault.mode, asked)
     error = RunError(f"{fault.fault.cause}: {fault.detail}" if fault.detail else fault.fault.cause)
-    if word := place_error(error, mode, fault.addresses):
+    word = place_error(error, mode, fault.addresses)
+    if fault.fault is Fault.INDEX:
+        error.cause = explain_index(mode, error.place) or error.cause
+    if word:
         error.cause += f" in '{word}'"
     if mode.number > 1:
         error.cause += f" on {mode.title}"

@@ -30,6 +30,7 @@ class Settings:
     dtr_pulse: bool = False
     time_slicing: bool = False
     virtual_time: bool = False
+    check: bool = False
     screen: str = "text"
     printer: str = "printer.txt"
     encoding: str | None = None
@@ -71,6 +72,7 @@ _RULES = {
     "dtr_pulse": _FLAG,
     "time_slicing": _FLAG,
     "virtual_time": _FLAG,
+    "check": _FLAG,
     "screen": _Rule("one of " + ", ".join(SCREENS), lambda value: value in SCREENS),
     "printer": _Rule("a file name", _is_text),
     "encoding": _Rule('the name of an encoding, such as "cp437"', _is_encoding),

@@ -47,6 +47,7 @@ class Builtin(Meaning):
     addresser: Callable[[Compiler, Token, Scope], Number] | None = None
     selectors: dict[str, Builtin] = field(default_factory=dict)
     members: Class | None = None
+    operation: ops.Op | None = None  # if that is all it compiles
 
     def available(self, scope: Scope) -> bool:
         if self.modes and scope.number not in self.modes:
@@ -172,7 +173,7 @@ class Topic:
     def operation(
         self, name: str, usage: str, help: str, operation: ops.Operation, operand: Any = None, **more: Any
     ) -> None:
-        self.add(name, usage, help, emitter(operation, operand), **more)
+        self.add(name, usage, help, emitter(operation, operand), operation=ops.Op(operation, operand), **more)
 
     def export(
         self, name: str, usage: str, help: str, read: str | None = None, write: str | None = None, **more: Any
@@ -182,7 +183,7 @@ class Topic:
         if write:
             row.writer = emitter(ops.RUNTIME, write)
         if read:
-            row.reader = emitter(ops.RUNTIME, read)
+            row.reader, row.operation = emitter(ops.RUNTIME, read), ops.Op(ops.RUNTIME, read)
             row.addresser = lambda compiler, word, scope: Number(0, Form.ADDRESS, read, scope.number)
 
     def export_control(self, name: str, usage: str, help: str, control: str, **more: Any) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from fifth.dictionary import Entry, Key
 from fifth.errors import CompileError
+from fifth.index_checks import compile_checks
 from fifth.meaning import Scope
 from fifth.numbers import Form, Number
 from fifth.reader import Token
@@ -134,6 +135,8 @@ def compile_access(compiler: Compiler, word: Token, layout: Layout, access: Acce
     def finish() -> None:
         bits = compiler.scope.processor.cell_bits
         _check_indices(compiler, word, layout.shape, bits)
+        if not compiler.in_kernel and compiler.session.settings.check:
+            compile_checks(compiler, word, layout.shape)
         element = bytes_of(layout.width, bits)
         strides = tuple(element * prod(layout.shape[n + 1 :]) for n in range(len(layout.shape)))
         _finish_access(compiler, word, layout, replace(access, strides=strides), writing)

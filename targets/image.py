@@ -142,6 +142,11 @@ class Image:
             self._kept = self.mark()
         return address
 
+    def routine_of(self, word: Word) -> Routine:
+        """A word's code by its own convention, placed if need be."""
+        with self._atomic():
+            return self._routine(word)
+
     def callee(self, word: Word) -> Callee:
         """How to call a word by its own convention."""
         found = self.resolve(word)

@@ -58,6 +58,7 @@ class Processor:
     primitives: Mapping[str, Primitive] = field(default_factory=dict)
     address_cells: int = 1
     alignment: int = 1  # of code and of cells in memory
+    disassembler: str = ""  # the module whose `decode` gives a `disassembly.Line`
     float_unit: str = ""  # the module that gives `ir.floats` the code for a coprocessor, if there is one
 
     def __post_init__(self) -> None:

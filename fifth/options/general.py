@@ -56,6 +56,12 @@ add_options(
     Option("--config", None, "show the settings in force, and where each comes from", main=_show_settings),
     Option("--encoding", "NAME", "read source files in this encoding, and do not guess", configure=_set_encoding),
     Option(
+        "--check",
+        None,
+        "stop a program that uses an index outside its array",
+        configure=lambda settings, _: settings.update(check=True),
+    ),
+    Option(
         "--virtual-time",
         None,
         "drive timers by simulated cycles, which makes a run repeatable",

@@ -14,7 +14,7 @@ from fifth.variables import Component
 words = table.Topic("The dictionary")
 
 
-def _read_entry(compiler: Compiler) -> Entry:
+def read_entry(compiler: Compiler) -> Entry:
     """[mode] [class] name. Without a mode, the current mode's entry comes first, then the newest of any."""
     reader, dictionary = compiler.reader, compiler.session.dictionary
     mode = None
@@ -49,7 +49,7 @@ def forget(compiler: Compiler, word: Token) -> None:
     if session.runs_under_way:
         raise CompileError("NEW cannot forget words while a program runs", word)
     if named := compiler.reader.on_line():
-        entry = _read_entry(compiler)
+        entry = read_entry(compiler)
         if entry.index < start:
             raise CompileError(f"'{entry.name}' is part of the saved system, and cannot be forgotten", named)
         start = entry.index
@@ -69,7 +69,7 @@ def hide(compiler: Compiler, word: Token) -> None:
     reader, dictionary = compiler.reader, compiler.session.dictionary
     listed: list[Entry] = []
     while not (from_first := reader.take("%")):
-        listed.append(_read_entry(compiler))
+        listed.append(read_entry(compiler))
         following = reader.on_line()
         if not reader.take(",") and not (following and following.key == "%" and _ends_line(compiler)):
             break

@@ -12,5 +12,6 @@ PROCESSOR = Processor(
     spill_cells=18,
     generator=CodeGenerator,
     primitives=PRIMITIVES,
+    disassembler="targets.i8086.disassembler",
     float_unit="targets.i8086.x87_stack",
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -36,6 +37,7 @@ class Summary:
     returns: bool = True
     body: Sequence[Op] = ()  # with floats lowered and parked cells paired
     fixed_inside: bool = False  # the depth is known at every point of the body
+    wide_effect: Effect | None = None  # a fixed effect with too many cells for the register convention
     size: int = 0
     unfolded: int = 0  # its size with all that may be inlined into it
     inlinable: bool = False
@@ -105,18 +107,34 @@ class Effects:
         if signature := definition.signature:
             summary.effect = _declared(signature)
             summary.clean = True
+            if signature.takes != COUNT_ON_TOP:
+                _check_taken(
+                    signature, self._settle(self._fixed_start(body), signature) if walk.varies else walk, definition
+                )
             summary.fixed_inside = summary.effect is not None and _keeps_to(signature, walk, definition)
         else:
             effect = walk.effect()
             if effect and walk.clean and max(effect.takes, effect.leaves) <= self.processor.max_arguments:
                 summary.effect = effect
                 summary.fixed_inside = True
+            elif walk.clean:
+                summary.wide_effect = effect
         if definition.kernel:
             summary.returns = definition.name != "fail" and bool(walk.exits)
         elif summary.fixed_inside:
             summary.returns = bool(walk.exits)
         summary.inlinable = summary.fixed_inside and walk.clean and not walk.recursive
         return summary
+
+    def _fixed_start(self, body: Sequence[Op]) -> Sequence[Op]:
+        """The first operations, which always run and whose effects are known."""
+
+        def is_fixed(op: Op) -> bool:
+            if op.operation in (ops.CALL, ops.RUNTIME):
+                return self.of_call(op).effect is not None
+            return not (op.operation in _NESTING or op.operation in _VARYING or op.operation in _NOT_STRAIGHT)
+
+        return list(takewhile(is_fixed, body))
 
     def _leaves_return_stack_alone(self, op: Op) -> bool:
         return _Walk(self, [op], 0, None).clean
@@ -144,17 +162,22 @@ def _declared(signature: Signature) -> Effect | None:
     return Effect(signature.takes, signature.leaves, signature.takes)
 
 
+def _check_taken(signature: Signature, walk: _Walk, definition: Definition) -> None:
+    surest = walk.surest()
+    if surest.lowest < 0:
+        cause = f"{definition.name or 'this text'} takes more than the {_cells(signature.takes)} that its OBJ declares"
+        raise BuildError(cause, surest.deepest and surest.deepest.place)
+
+
 def _keeps_to(signature: Signature, walk: _Walk, definition: Definition) -> bool:
     """Whether an object's stack is known everywhere and enough for it. One that certainly is not is an error."""
     if walk.varies:
         return False
-    surest = walk.surest()
-    if surest.lowest < 0:
-        cause = f"{definition.name} takes more than the {_cells(signature.takes)} that its OBJ declares"
-        raise BuildError(cause, surest.deepest and surest.deepest.place)
     depths = [path.depth for path in walk.exits]
     if depths and max(depths) < signature.leaves:
-        cause = f"{definition.name} leaves {_cells(max(depths))}, but its OBJ declares {signature.leaves}"
+        cause = (
+            f"{definition.name or 'this text'} leaves {_cells(max(depths))}, but its OBJ declares {signature.leaves}"
+        )
         raise BuildError(cause, definition.place)
     return walk.floor >= 0 and min(depths, default=signature.leaves) >= signature.leaves and not walk.stale_locals
 
@@ -393,3 +416,4 @@ _NESTING: dict[Operation, Callable[[_Walk, Op, list[_Path]], None]] = {
 }
 _DEEP = frozenset((ops.PICK_AT, ops.PUT_AT, ops.DEPTH, ops.SET_DEPTH, ops.STACK_POINTER))
 _VARYING = _DEEP | {ops.FROM_RETURN, ops.TO_RETURN, ops.CALL_AT, ops.CONTROLLED, ops.MACHINE_CODE}
+_NOT_STRAIGHT = frozenset((ops.EXIT_IF, ops.BREAK, ops.RECURSE, ops.WRAP, ops.PARK))

@@ -14,4 +14,5 @@ PROCESSOR = Processor(
     generator=CodeGenerator,
     primitives=PRIMITIVES,
     address_cells=2,
+    disassembler="targets.mcs51.disassembler",
 )

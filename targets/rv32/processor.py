@@ -101,4 +101,5 @@ PROCESSOR = Processor(
     generator=CodeGenerator,
     primitives=PRIMITIVES,
     alignment=4,
+    disassembler="targets.rv32.disassembler",
 )

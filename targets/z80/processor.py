@@ -110,5 +110,12 @@ PRIMITIVES = {
 }
 
 PROCESSOR = Processor(
-    "z80", cell_bits=16, signed=True, registers=PAIRS, spill_cells=13, generator=Z80Generator, primitives=PRIMITIVES
+    "z80",
+    cell_bits=16,
+    signed=True,
+    registers=PAIRS,
+    spill_cells=13,
+    generator=Z80Generator,
+    primitives=PRIMITIVES,
+    disassembler="targets.z80.disassembler",
 )

@@ -17,6 +17,7 @@ from targets.i8086.pc.primitives import PROCESSOR
 from targets.i8086.pc.stopwatch import Stopwatch
 from targets.ir.ops import Space
 from targets.memory_map import MAX_PROCESSES, MemoryMap
+from targets.target import Simulation
 
 __all__ = ["KERNELS", "PROCESSOR", "HostPc", "Mode"]
 
@@ -39,6 +40,7 @@ class Mode:
         self.code_segment = code_segment
         self._pc = pc
         self._board = pc.board
+        self.simulation = Simulation(pc.board, code_segment << 16)
         self.write(Space.CODE, 0, _ILLEGAL * 0x10000)
         self.write(Space.CODE, _RETURN_STUB, trap_code(rom.RETURNED))
         self.write(Space.CODE, _IDLE_STUB, b"\xfb\xf4\xc3")  # sti, hlt, ret

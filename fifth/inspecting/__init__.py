@@ -1,0 +1,1 @@
+"""Looks at compiled words: their stack effects, their code, and where their time goes."""
