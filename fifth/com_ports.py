@@ -74,13 +74,14 @@ class ComPorts:
         wire.on_output = lose
 
     def _set_baud(self, number: int, baud: int) -> None:
-        from targets.link.line import LinkError
-
         self._carry()
         self._bauds[number] = baud
+        if number not in self._lines:
+            return
+        from targets.link.line import LinkError
+
         try:
-            if number in self._lines:
-                self._lines[number].set_baud(baud)
+            self._lines[number].set_baud(baud)
         except LinkError as error:
             raise RunError(f"COM{number} is {error}") from None
 

@@ -29,7 +29,7 @@ def place_bytes(compiler: Compiler, data: bytes, word: Token, pointing_at: Defin
         compiler.ops.append(last)
     code = last.operand
     addresses = ((len(code.data), pointing_at),) if pointing_at else ()
-    last.operand = MachineCode(code.data + data, code.addresses + addresses)
+    last.operand = MachineCode(code.data + data, code.addresses + addresses, code.relative)
 
 
 def _place_item(compiler: Compiler, size: int, word: Token) -> None:

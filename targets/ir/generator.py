@@ -126,7 +126,8 @@ class Generator(ABC, Generic[Encoder]):
         for offset, address in sorted(addresses, key=lambda pair: pair[0]):
             self.asm.data(code.data[done:offset])
             done = offset + 2
-            self._word(start if address is None else address, int.from_bytes(code.data[offset:done], "little"))
+            added = int.from_bytes(code.data[offset:done], "little")
+            self._word(start if address is None else address, added, offset in code.relative)
         self.asm.data(code.data[done:])
 
     # What the processor may use.
@@ -308,8 +309,8 @@ class Generator(ABC, Generic[Encoder]):
         self._traps.append((Label(), instruction.detail, origin and Site(instruction.place, *origin)))
         return self._traps[-1][0]
 
-    def _word(self, address: Destination, offset: int) -> None:
-        self.asm.refer(address, (2, lambda _, to: (to + offset & 0xFFFF).to_bytes(2, "little")))
+    def _word(self, address: Destination, offset: int, relative: bool) -> None:
+        self.asm.refer(address, (2, lambda at, to: (to + offset - relative * (at + 2) & 0xFFFF).to_bytes(2, "little")))
 
 
 def _likelier(one: Block, other: Block, origin: Block) -> bool:

@@ -180,8 +180,9 @@ class MachineCode:
     """Bytes placed by hand. They find the whole data stack in memory and may change any working register."""
 
     data: bytes
-    # (offset, Definition or None for these very bytes): its address is added to the little-endian word there.
-    addresses: tuple[tuple[int, Definition | None], ...] = ()
+    # (offset, a word or None for these very bytes): its address is added to the little-endian word there.
+    addresses: tuple[tuple[int, Definition | str | None], ...] = ()
+    relative: tuple[int, ...] = ()  # those offsets whose address counts from the end of that word, as a call's does
 
 
 class CoprocessorCode(Protocol):

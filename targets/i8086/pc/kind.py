@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from targets.assembler import Label
 from targets.boards import BoardKind, Settings
 from targets.chips.uart8250 import BAUD_AT_DIVISOR_1
-from targets.i8086.encoder import AX, BX, DS, ES, Encoder
+from targets.i8086.encoder import AH, AX, BX, DS, DX, ES, Encoder
 from targets.i8086.pc import com, layout
 from targets.i8086.pc.board import CLOCK, SERIAL_PORTS
 from targets.processor import Linker, Primitive
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # The monitor starts with three jumps, so that loaded code can reach them in any version of it.
 RESTART, WARM_START = com.ORIGIN + 3, com.ORIGIN + 6
-_BOOT_END, _MONITOR_END = 0x0240, 0x1000
+_BOOT_END, _MONITOR_END = 0x02A0, 0x1000
 _BAUD_TOLERANCE = 0.03
 
 _LINKED = replace(layout.MODE_1, code=range(_MONITOR_END, 0xFF00))
@@ -44,13 +44,16 @@ def _constants(settings: Settings) -> Mapping[str, int]:
     }
 
 
-def _boot(_: Settings, image: Image, entry: int) -> bytes:
+def _boot(settings: Settings, image: Image, entry: int) -> bytes:
     asm = Encoder()
-    cold, restart, warm, enter, broken, restore = (Label() for _ in range(6))
+    cold, restart, warm, enter, broken, restore, greeting = (Label() for _ in range(7))
     for destination in (cold, restart, warm):
         asm.emit(0xE9)
         asm.refer(destination, (2, lambda at, to: (to - at - 2).to_bytes(2, "little")))
     asm.bind(cold)
+    asm.mov_address(DX, greeting)
+    asm.mov(AH, 0x09)
+    asm.interrupt(0x21)
     com.claim_memory(asm, 0x10000)
     asm.mov(BX, entry)
     asm.jmp(enter)
@@ -73,6 +76,8 @@ def _boot(_: Settings, image: Image, entry: int) -> bytes:
     asm.bind(restore)
     com.restore_machine(asm)
     asm.ret()
+    asm.bind(greeting)
+    asm.data(f"Fifth is listening on COM{settings['com']} at {settings['baud']} baud. Esc ends it.\r\n$".encode())
     return asm.assemble(com.ORIGIN)
 
 
@@ -88,6 +93,7 @@ def _simulate(settings: Settings, rom: bytes) -> Board:
 
 
 _PRIMITIVES = {**com.DOS_PRIMITIVES, "restart": Primitive(_restart, 1, returns=False)}
+_PRIMITIVES["end-monitor"] = Primitive(lambda asm, _: asm.interrupt(0x23), 0, returns=False)  # as Ctrl-C does
 _PRIMITIVES["await-interrupt"] = _PRIMITIVES.pop("idle")  # the board's kernel has an `idle` that the link can end
 
 BOARD = BoardKind(
