@@ -15,6 +15,7 @@ SECTIONS = {
     "compile": "bench.compiling",
     "memory": "bench.memory",
     "c": "bench.c_peers",
+    "ucsim": "bench.ucsim_speed",
 }
 
 

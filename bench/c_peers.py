@@ -5,14 +5,15 @@ One processor alone: `python -m bench.c_peers FOLDER z80`.
 """
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from statistics import geometric_mean
 from typing import NamedTuple
 
 from bench.peers import bcc_8086, ours, sdcc_8051, sdcc_z80
 from bench.peers.cache import remembered
 from bench.peers.measure import Measure, MissingTool, PeerError
+from bench.programs import sources
+from bench.table import Ratio, Table
 
 SIZE_GOAL = 1.25
 
@@ -35,40 +36,28 @@ CONTESTS = {
 def run(programs: Path, boards: Iterable[str] = CONTESTS) -> None:
     for board in boards:
         contest = CONTESTS[board]
-        sources = [
-            source
-            for source in sorted(programs.glob("*.5th"))
-            if source.with_suffix(".c").exists() and source.stem.endswith("8") == (contest.cell_bits == 8)
-        ]
-        print(f"\n{contest.title}")
-        if not sources:
-            print(f"skipped: {programs} has no program for {contest.cell_bits}-bit cells in both languages")
-            continue
+        table = Table(contest.title, "our cycles", "cycles of C", "ratio", "our bytes", "bytes of C", "ratio")
+        found = sources(programs, contest.cell_bits, twin=".c")
         try:
-            _compare(board, contest, sources)
+            for source in found:
+                table.row(source.stem, *_compare(board, contest, source))
         except MissingTool as missing:
             print(f"skipped: {missing}")
+            continue
+        if found:
+            table.mean(f"at most {contest.cycles_goal:.2f} for cycles and {SIZE_GOAL:.2f} for bytes")
+        else:
+            print(f"skipped: {programs} has no program for {contest.cell_bits}-bit cells in both languages")
 
 
-def _compare(board: str, contest: Contest, sources: Sequence[Path]) -> None:
-    _row("", "our cycles", "C cycles", "ratio", "our bytes", "C bytes", "ratio")
-    ratios = []
-    for source in sources:
-        peer = remembered(contest.measure, source.with_suffix(".c"), contest.compiler)
-        own = ours.measure(source, board)
-        if (own.result - peer.result) % (1 << contest.cell_bits):
-            raise PeerError(f"{source} gives {own.result} on the board {board}, but its C twin gives {peer.result}")
-        time, size = own.cycles / peer.cycles, own.size / peer.size
-        ratios.append((time, size))
-        _row(source.stem, f"{own.cycles:,}", f"{peer.cycles:,}", f"{time:.2f}", own.size, peer.size, f"{size:.2f}")
-    time, size = map(geometric_mean, zip(*ratios, strict=True))
-    _row("geometric mean", "", "", f"{time:.2f}", "", "", f"{size:.2f}")
-    _row("goal, at most", "", "", f"{contest.cycles_goal:.2f}", "", "", f"{SIZE_GOAL:.2f}")
-
-
-def _row(*cells: object) -> None:
-    print("{:<15}{:>13}{:>13}{:>7}{:>12}{:>9}{:>7}".format(*cells), flush=True)
+def _compare(board: str, contest: Contest, source: Path) -> tuple[str | Ratio, ...]:
+    peer = remembered(contest.measure, source.with_suffix(".c"), contest.compiler)
+    own = ours.measure(source, board)
+    if (own.result - peer.result) % (1 << contest.cell_bits):
+        raise PeerError(f"{source} gives {own.result} on the board {board}, but its C twin gives {peer.result}")
+    cycles = f"{own.cycles:,}", f"{peer.cycles:,}", Ratio(own.cycles / peer.cycles)
+    return *cycles, str(own.size), str(peer.size), Ratio(own.size / peer.size)
 
 
 if __name__ == "__main__":
-    run(Path(sys.argv[1]), sys.argv[2:] or CONTESTS)
+    run(Path(sys.argv[1]).resolve(), sys.argv[2:] or CONTESTS)

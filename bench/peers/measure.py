@@ -14,6 +14,14 @@ class Measure(NamedTuple):
     size: int  # bytes of code, with the library routines that it needs and without start-up code
 
 
+class Program(NamedTuple):
+    """What SDCC has built. It calls `bench` for ever, and puts each result where a simulator can show it."""
+
+    memory: bytes  # from address 0
+    call: int  # where that call stands
+    size: int
+
+
 class PeerError(Exception):
     """A peer's tool failed, or the peer does not agree with us."""
 

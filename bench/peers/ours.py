@@ -3,14 +3,12 @@
 from pathlib import Path
 
 from bench.peers.measure import Measure
-from fifth import Session
+from bench.timing import on_board
 
 
 def measure(source: Path, board: str) -> Measure:
     """The size is that of every word in the file, inlined or not, and of the run-time routines that they call."""
-    with Session() as session:
-        if board != "pc":
-            session.run(f"target 2 {board}\nmode 2")
+    with on_board(board) as session:
         image = session.mode.image
         image.callee("fail")  # reporting a fault is the monitor's work, and C has nothing like it
         resident = set(image.routines())

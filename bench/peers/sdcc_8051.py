@@ -3,23 +3,18 @@
 import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 from intelhex import IntelHex
 
-from bench.peers.measure import SDCC_FOR_SPEED, Measure, PeerError, run_tool
+from bench.peers import ucsim
+from bench.peers.measure import SDCC_FOR_SPEED, Measure, PeerError, Program, run_tool
 
+RESULT_PORT = 0x90
 # The caller has a file of its own, so that it can be told from the benchmark's code and is never merged with it.
-_CALLER = "extern int bench(void);\nvoid main(void) { for (;;) bench(); }\n"
-_CALLER_SIZE = 5  # lcall bench; sjmp main
+_CALLER = f"__sfr __at({RESULT_PORT}) port;\nint bench(void);\nvoid main(void) {{ for (;;) port = bench(); }}\n"
+_CALLER_SIZE = 8  # lcall bench; mov port,dpl; sjmp main
 _CALL_SIZE, _CALL_CYCLES = 3, 24
 _START_UP_SIZE = 4  # what the library's start-up code has in the code area
-
-
-class Program(NamedTuple):
-    memory: bytes  # from address 0; it calls `bench` for ever
-    call: int  # where that call stands
-    size: int
 
 
 def build(source: Path) -> Program:
@@ -35,19 +30,11 @@ def build(source: Path) -> Program:
     return Program(memory, symbols["_main"], symbols["l_CSEG"] + symbols["l_CONST"] - _CALLER_SIZE - _START_UP_SIZE)
 
 
-def simulate(memory: bytes, *commands: str) -> str:
-    """What ucsim answers to `commands`, with `memory` as its ROM."""
-    with TemporaryDirectory() as name:
-        image = IntelHex()
-        image.frombytes(memory)
-        image.write_hex_file(str(Path(name, "image.ihx")))
-        Path(name, "commands").write_text("\n".join(['file "image.ihx"', *commands, "quit\n"]))
-        return run_tool(Path(name), "s51", "-b", "-t", "8052", "-X", "11.0592M", "-C", "commands")
-
-
 def measure(source: Path) -> Measure:
     program = build(source)
-    answer = simulate(program.memory, f"break {program.call}", f"break {program.call + _CALL_SIZE}", "run", "run")
+    answer = ucsim.run(
+        ucsim.FOR_8051, program.memory, f"break {program.call}", f"break {program.call + _CALL_SIZE}", "run", "run"
+    ).output
     cycles, results = re.findall(r"Simulated (\d+) ticks", answer), re.findall(r"DPTR= 0x(\w+) @", answer)
     if len(cycles) != 2:
         raise PeerError(f"ucsim did not finish {source}")

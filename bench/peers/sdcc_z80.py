@@ -3,19 +3,16 @@
 import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 from intelhex import IntelHex
 
-from bench.peers.measure import SDCC_FOR_SPEED, Measure, MissingTool, PeerError, run_tool
+from bench.peers.measure import SDCC_FOR_SPEED, Measure, MissingTool, PeerError, Program, run_tool
+from targets.z80.encoder import Encoder
 
+RESULT_ADDRESS = 0x7FFE
 _ORIGIN = 0x100
+_CALL, _RETURN = 3, 6
 _CALL_CYCLES = 17
-
-
-class Program(NamedTuple):
-    memory: bytes  # from address 0, where a call of `bench` and a halt stand
-    size: int
 
 
 def build(source: Path) -> Program:
@@ -28,8 +25,9 @@ def build(source: Path) -> Program:
         entry = re.search(r"([0-9A-F]{8})\s+_bench\b", (folder / "peer.map").read_text())
     if entry is None:
         raise PeerError(f"{source} has no function bench")
-    start = b"\x31\x00\x00\xcd" + int(entry[1], 16).to_bytes(2, "little") + b"\x76"  # ld sp,0; call bench; halt
-    return Program(start.ljust(_ORIGIN, b"\0") + code, len(code))
+    asm = Encoder()
+    asm.text("ld sp,0; again: call bench; ld (result),de; jr again", bench=int(entry[1], 16), result=RESULT_ADDRESS)
+    return Program(asm.assemble(0).ljust(_ORIGIN, b"\0") + code, _CALL, len(code))
 
 
 def measure(source: Path) -> Measure:
@@ -40,10 +38,10 @@ def measure(source: Path) -> Measure:
     program = build(source)
     machine = z80.Z80Machine()
     machine.set_memory_block(0, program.memory)
-    machine.pc = 3
-    machine.set_breakpoint(6)
+    machine.pc = _CALL
+    machine.set_breakpoint(_RETURN)
     machine.ticks_to_stop = budget = 0xFFFF_FFFF
-    while machine.pc != 6:
+    while machine.pc != _RETURN:
         machine.run()
         if not machine.ticks_to_stop:
             raise PeerError(f"{source} does not end")

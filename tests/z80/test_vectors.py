@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 from targets.engine import Machine
+from targets.engine.tiers import OUTSIDE
 from targets.z80 import registers as r
 from targets.z80.cpu import CPU
+from targets.z80.decoder import fetch
 
 WHOLE = {"a": r.A, "i": r.VECTOR_PAGE, "iff1": r.IFF1, "iff2": r.IFF2, "im": r.INTERRUPT_MODE}
 WHOLE |= {name.replace("'", "_"): pair for name, pair in r.PAIRS.items()}
@@ -32,7 +34,7 @@ def registers_of(state):
     return values | {r.REFRESH: state["r"] & 0x7F, r.REFRESH_TOP: state["r"] >> 7}
 
 
-def passes(machine, vector, step):
+def passes(machine, vector, step, ignored=()):
     initial, final = vector["initial"], vector["final"]
     for register, value in registers_of(initial).items():
         machine[register] = value
@@ -46,7 +48,7 @@ def passes(machine, vector, step):
     machine.pc, machine.cycles, machine.halted = initial["pc"], 0, False
     step(machine)
     return (
-        all(machine[register] == value for register, value in registers_of(final).items())
+        all(machine[register] == value for register, value in registers_of(final).items() if register not in ignored)
         and all(machine.load(r.RAM, address) == byte for address, byte in final["ram"])
         and (machine.pc, machine.cycles, traffic) == (final["pc"], vector["cycles"], vector["ports"])
     )
@@ -56,3 +58,34 @@ def test_every_vector_on_the_evaluator(vectors):
     machine = Machine(CPU)
     assert len(vectors) > 1600
     assert {vector["opcode"] for vector in vectors if not passes(machine, vector, Machine.step)} == set()
+
+
+def check_on_the_translator(vectors):
+    translated = set()
+
+    def translate_and_run(machine):
+        regions, start = machine.tiers.load(), machine.pc
+        regions.translate_from(machine.code[start])
+        if start in regions.entries and regions.run(start, 1) != OUTSIDE:
+            translated.add(vector["opcode"])
+        elif machine.cycles == 0:
+            machine.step()
+        for offset in range(4):  # or a later vector's store here would count as one into code
+            machine.code.forget(start + offset & 0xFFFF)
+
+    machine = Machine(CPU)
+    for vector in vectors:
+        # Between the passes of a block instruction, translated code leaves out the flags that the next pass sets.
+        repeats = vector["opcode"].startswith("ed b") and vector["final"]["pc"] == vector["initial"]["pc"]
+        ignored = (r.SIGN, r.ZERO, r.HALF, r.PARITY, r.SUBTRACT) * repeats
+        assert passes(machine, vector, translate_and_run, ignored), vector["opcode"]
+    return translated
+
+
+def test_every_opcode_on_the_translator(vectors):
+    """One vector of each, or with FIFTH_ALL_VECTORS set all of them, which takes a minute or two."""
+    one_of_each = {vector["opcode"]: vector for vector in vectors}
+    translated = check_on_the_translator(vectors if os.environ.get("FIFTH_ALL_VECTORS") else one_of_each.values())
+    codes = (bytes.fromhex(opcode.replace("__", "00")) + bytes(2) for opcode in one_of_each.keys() - translated)
+    left = {fetch(iter(code).__next__, 0).form.mnemonic for code in codes}
+    assert left == {"halt", "reti", "in", "ini", "ind", "inir", "indr", "out", "outi", "outd", "otir", "otdr"}
