@@ -6,6 +6,8 @@ from enum import Enum, auto
 from typing import Literal, NamedTuple, Protocol
 
 Colour = tuple[int, int, int]
+Span = tuple[int, int]
+DebugCommand = Literal["step", "next", "finish", "cont", "again", "trace", "show", "watch"]
 TokenKind = Literal["word", "builtin", "number", "string", "comment"]
 
 
@@ -31,9 +33,22 @@ class Failure:
 
 
 @dataclass(frozen=True)
+class Stop:
+    """Where the debugger stands in a program."""
+
+    title: str
+    text: str  # that the word was compiled from
+    word: Span
+    locals: Mapping[str, str]
+    calls: Sequence[str]  # innermost first
+
+
+@dataclass(frozen=True)
 class Status:
     mode: str = ""
     stack: Sequence[str] | None = ()  # None if the target does not answer
+    switches: Sequence[str] = ()  # those of the debugger that are on
+    stop: Stop | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +77,7 @@ class FileProblem(Exception):
 
 
 class Compiler(Protocol):
-    """`split`, `screen` and `point` are also called from the thread that draws."""
+    """`split`, `breakpoints`, `screen` and `point` are also called from the thread that draws."""
 
     def split(self, line: str, quote: str) -> tuple[Sequence[Token], str]:
         """The words of a line, and the quote that is open at its end. `quote` is the one open at its start, or ""."""
@@ -79,6 +94,18 @@ class Compiler(Protocol):
 
     def words(self, prefix: str) -> Mapping[str, str]:
         """The names of the current mode that begin so, in lower case, each with a one-line hint."""
+
+    def breakpoints(self, lines: tuple[str, ...]) -> Sequence[Span]:
+        """The words of these lines that have a breakpoint, as offsets."""
+
+    def toggle_breakpoint(self, text: str, offset: int) -> str:
+        """Returns what to tell the user."""
+
+    def keep_breakpoints(self, text: str) -> None:
+        """Of the breakpoints that are in no definition, keep only those in this text."""
+
+    def debug(self, command: DebugCommand, name: str = "") -> str:
+        """Choose a move, or toggle a switch or a watch, and say so. Without a stop, "step" is for the next run."""
 
     def screen(self) -> TextScreen | PixelScreen | None:
         """What the program has drawn, or None while its output is a plain stream."""

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from editor import dialogs, journal
-from editor.commands import files, running
-from editor.compiler import Compiler, Leave
+from editor.commands import debugging, files, running
+from editor.compiler import Compiler, Leave, Status
 from editor.keyboard import Keyboard
 from editor.keymap import handle_next_key
 from editor.output import OutputLog, printable
@@ -122,6 +122,14 @@ class Editor:
             bench.answer, bench.run_started = outer, time.monotonic()
         bench.redraw()
         return string, answers[0]
+
+    def wait_at_stop(self) -> None:
+        with debugging.stopped(self.bench):
+            while self.bench.status.stop:
+                handle_next_key(self.bench)
+
+    def trace(self, status: Status) -> str | None:
+        return debugging.show_traced_word(self.bench, status)
 
     @contextlib.contextmanager
     def _signals(self) -> Iterator[None]:

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -64,6 +64,14 @@ class Keyboard:
             if not self._keys and timeout != 0:
                 self._arrived.wait(timeout)
             return self._keys.popleft() if self._keys else None
+
+    def pick(self, names: Collection[str], timeout: float) -> Key | None:
+        """Wait for one of these keys, and leave all others where they are."""
+        with self._arrived:
+            key = self._arrived.wait_for(lambda: next((key for key in self._keys if key.name in names), None), timeout)
+            if key:
+                self._keys.remove(key)
+            return key
 
     def take_for_program(self, timeout: float | None) -> str | None:
         """One character, or NUL and a PC scan code. Keys that the program does not ask for reach the editor later."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from editor import dialogs
-from editor.commands import files, panes, running, searching, writing
+from editor.commands import debugging, files, panes, running, searching, writing
 from editor.compiler import FileProblem
 from editor.keyboard import Key
 from editor.stack import WORKING, Refused
@@ -83,6 +83,14 @@ ACTIONS = (
     Action("c-s", "Save", files.save),
     Action("k:s", "Save as", files.save_as),
     Action("a-f1 k:p", "Run to printer", running.run_to_printer),
+    Action("c-b a-b k:x", "Breakpoint", debugging.toggle_breakpoint),
+    Action("f11 a-s k:i", "Step into", lambda bench: debugging.move(bench, "step")),
+    Action("f12 a-n k:j", "Next word", lambda bench: debugging.move(bench, "next")),
+    Action("a-f k:f", "Finish the word", lambda bench: debugging.move(bench, "finish")),
+    Action("a-c k:u", "Continue", lambda bench: debugging.move(bench, "cont")),
+    Action("a-t k:a", "Trace on/off", lambda bench: debugging.switch(bench, "trace")),
+    Action("a-v k:m", "Show writes on/off", lambda bench: debugging.switch(bench, "show")),
+    Action("a-w k:w", "Watch on/off", debugging.toggle_watch),
     Action("k:o", "Whole output", panes.browse_output),
     Action("a-pageup", "Scroll output up", lambda bench: bench.scroll_output(bench.output_rows)),
     Action("a-pagedown", "Scroll output down", lambda bench: bench.scroll_output(-bench.output_rows)),

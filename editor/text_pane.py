@@ -12,6 +12,7 @@ from editor.text import Position, Text
 Highlight = tuple[Position, Position, str]  # start, end, style
 
 _BLOCK_MARK = "<<"
+_MARGIN_MARKS = {"class:breakpoint": " ●", "class:stop": " ◄"}
 _MARGIN = len(_BLOCK_MARK)
 
 
@@ -54,6 +55,7 @@ class TextPane:
         for number, tokens in enumerate(self._syntax.tokens(text.lines, self._top, self._top + height), self._top):
             row, cut = self._draw_line(text.lines[number], number, tokens, marked, room)
             margin = _BLOCK_MARK if number in block else " →" if cut else " ←" if self._left and row else ""
+            margin = next((_MARGIN_MARKS[style] for start, _, style in highlights if start.line == number), margin)
             rows.append([*fitted(row, room), ("class:margin", margin)])
         return rows + [[]] * (height - len(rows)), (text.cursor.line - self._top, column - self._left)
 

@@ -7,6 +7,7 @@ from editor.cells import Row, fitted, width_of, wrapped
 from editor.compiler import PixelScreen, TextScreen
 from editor.picture import Drawing, draw_screen
 from editor.stack import SOURCE, WORKING
+from editor.stop_pane import StopPane, breakpoints_near
 from editor.text import Position
 from editor.text_pane import TextPane
 from editor.workbench import Menu, Workbench
@@ -28,12 +29,19 @@ STYLES = {
     "defined": "bold",
     "bracket": "bold underline",
     "selection": "reverse",
+    "breakpoint": "ansired bold underline",
+    "stop": "reverse bold",
 }
 _HELP = (
     "F1 Run|F2 Run+keep|F3 Push|F4 Level|F5 Source|F6 Back|F7 Pull|F9 Split|F8 Delete line|F10 Copy line",
     "^R Run|^K Menu (^K 1…0 = F1…F10)|^O Load|^S Save|^F Find|^Z Undo|^D Leave|^G Outline|^P Recall|^T Symbols",
 )
 _RUNNING_HELP = ("Ctrl-C Stop the program|Alt-PgUp/PgDn Scroll the output", "")
+_TRACING_HELP = ("Esc Stop here|Alt-T End the trace|Ctrl-C End the program", "")
+_STOPPED_HELP = (
+    "Alt-S Step|Alt-N Next|Alt-F Finish|Alt-C Continue|^B Breakpoint|^C End it|Alt-W Watch|Alt-T Trace|Alt-V Show",
+    "F1 Run text here; if empty, the last move again|F5 Source|^K Menu",
+)
 _MESSAGE_ROWS = 3
 _OUTPUT_ROWS_UNDER_PICTURE = 2
 
@@ -45,6 +53,7 @@ class View:
         self._bench = bench
         self._colour = colour
         self._pane = TextPane(bench.syntax)
+        self._stop_pane = StopPane(bench)
         self._rows: list[Row] = []
         self._cursor: Cursor = None
         self._width = 0
@@ -57,7 +66,7 @@ class View:
         self._rows, self._cursor, self._width = [], None, max(width, 1)
         self._text_area, self._picture_area = range(0), None
         running, picture = bench.run_is_slow, bench.picture
-        if picture and (bench.full_pane == "picture" or (running and bench.picture_is_new)):
+        if picture and (bench.full_pane == "picture" or (running and bench.picture_is_new and not bench.status.stop)):
             fills = isinstance(picture, TextScreen) and height <= len(picture.rows)
             self._add_picture(picture, height - (not fills), with_cursor=running)
             self._rows.append([("class:echo", bench.message.text or "Running; Ctrl-C stops")])
@@ -85,6 +94,15 @@ class View:
         footer = [self._stack_line(), *message, *self._help(running)] if framed else message
         if framed:
             self._rows.append(self._status_line(running))
+        stop = None if bench.full_pane else bench.stop_in_view
+        stop_cursor = None
+        if stop:
+            footer[:0] = self._stop_pane.details(stop, self._width)
+            self._add_rule(stop.title)
+            rows, (row, column) = self._stop_pane.draw(stop, self._width, (height - len(footer)) // 3)
+            stop_cursor = (len(self._rows) + row, column)
+            self._rows += rows
+            self._add_rule("Text")
         room = max(2, height - len(self._rows) - len(footer))
         bench.output.most_rows = max(1, room - 3)
         menu = bench.menu
@@ -93,6 +111,8 @@ class View:
             most = room // 2 if menu or picture else room * 3 // 4 if framed else room - 3
             # A short text gives way to a long answer.
             least = 2 if picture else min(room // 3, max(2, room - 2 - bench.output.recent_lines))
+            if stop and bench.stack.level == WORKING:
+                least = 1
             if menu and menu.columns:
                 most = least = max(1, min(most, room - 1 - len(self._in_columns(menu))))
             self._add_text(max(1, least, min(len(bench.stack.text.lines) + 1, most)))
@@ -107,12 +127,15 @@ class View:
         else:
             self._add_output(room, running)
         if prompt_cursor:
-            self._cursor = (len(self._rows) + framed + prompt_cursor[0], prompt_cursor[1])
+            self._cursor = (len(self._rows) + footer.index(message[0]) + prompt_cursor[0], prompt_cursor[1])
+        elif stop_cursor and not bench.is_stopped:
+            self._cursor = stop_cursor
         self._rows += footer
 
     def _add_text(self, height: int) -> None:
         self._bench.text_rows = height
-        rows, (row, column) = self._pane.draw(self._bench.stack.text, self._width, height)
+        text = self._bench.stack.text
+        rows, (row, column) = self._pane.draw(text, self._width, height, breakpoints_near(self._bench, text, height))
         self._text_area = range(len(self._rows), len(self._rows) + height)
         self._cursor = (len(self._rows) + row, column)
         self._rows += rows
@@ -188,8 +211,9 @@ class View:
         unsaved = "*" if bench.is_unsaved(text if text.file else texts[SOURCE]) else ""
         name = os.path.basename(file) if file else "(no file)"
         left = f" Level {level}{role}  Line {line + 1}:{column + 1}  Size {size}  {name}{unsaved}"
-        activity = "Running" if running else "Waiting" if bench.submission and not bench.keyboard.busy else ""
-        right = f"  {activity or ('Processes' if bench.has_processes else '')}  Mode {bench.status.mode} "
+        waiting = "Stopped" if bench.is_stopped else "Waiting" if bench.submission and not bench.keyboard.busy else ""
+        activity = "Running" if running else waiting or "Processes" * bench.has_processes
+        right = f"  {'  '.join(filter(None, (*bench.status.switches, activity)))}  Mode {bench.status.mode} "
         style = "class:status"
         return [*fitted([(style, left)], max(0, self._width - len(right)), (style, " ")), (style, right)]
 
@@ -217,8 +241,9 @@ class View:
         return [[(style, line)] for line in lines], None
 
     def _help(self, running: bool) -> list[Row]:
-        rows = []
-        for line in _RUNNING_HELP if running else _HELP:
+        bench, rows = self._bench, []
+        at_stop = _STOPPED_HELP if bench.is_stopped or not bench.status.stop else _TRACING_HELP
+        for line in _RUNNING_HELP if running else at_stop if bench.stop_in_view else _HELP:
             row: Row = []
             room = self._width + 2
             for entry in line.split("|"):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from editor.compiler import Compiler, Failure, Leave, PixelScreen, Status, TextScreen
+from editor.compiler import Compiler, Failure, Leave, PixelScreen, Status, Stop, TextScreen
 from editor.journal import Contents, Journal
 from editor.keyboard import HANG_UP, Key, Keyboard
 from editor.output import OutputLog
@@ -65,6 +65,8 @@ class Workbench:
         self.answer: Callable[[bool], None] | None = None  # takes F1 and F2 while a program waits for a text
         self.has_processes = False
         self.status = Status()
+        self.is_stopped = False  # the debugger holds a program
+        self.last_stop: Stop | None = None
         self.picture: TextScreen | PixelScreen | None = None
         self.picture_is_new = False
 
@@ -83,6 +85,11 @@ class Workbench:
     @property
     def run_is_slow(self) -> bool:
         return self.keyboard.busy and time.monotonic() - self.run_started > _SLOW_RUN_SECONDS
+
+    @property
+    def stop_in_view(self) -> Stop | None:
+        """It stays while the program takes a short step, so that the screen does not flicker."""
+        return self.status.stop or (self.last_stop if self.keyboard.busy and not self.run_is_slow else None)
 
     def say(self, text: str) -> None:
         self.message = Message(text)
@@ -105,6 +112,7 @@ class Workbench:
 
     def after_run(self) -> None:
         self.status = self.compiler.status()
+        self.last_stop = self.status.stop
         self._next_turn = time.monotonic()
         self.look_at_program()
 
@@ -138,13 +146,16 @@ class Workbench:
 
     def _run_processes(self) -> None:
         # While a program is stopped or waits for a text, its processes wait with it.
-        result = None if self.submission else self.compiler.idle()
+        result = None if self.submission or self.is_stopped else self.compiler.idle()
+        if self.last_stop and not self.is_stopped:
+            self.after_run()
+            self.redraw()
         if isinstance(result, Failure):
             self.report(result)
             self.after_run()
             self.redraw()
             return
         self._next_turn = None if result is None else time.monotonic() + result
-        if self.has_processes != (result is not None):
+        if not self.is_stopped and self.has_processes != (result is not None):
             self.has_processes = result is not None
             self.redraw()

@@ -6,11 +6,23 @@ from functools import lru_cache
 from pathlib import Path
 
 from editor.atomic import write_atomically
-from editor.compiler import Failure, FileProblem, Leave, Piece, PixelScreen, Status, TextScreen, Token, TokenKind
+from editor.compiler import (
+    DebugCommand,
+    Failure,
+    FileProblem,
+    Leave,
+    Piece,
+    PixelScreen,
+    Span,
+    Status,
+    TextScreen,
+    Token,
+    TokenKind,
+)
 from editor.editor import Editor, PaneConsole
 from fifth import splitter, table
 from fifth.entries import Word
-from fifth.errors import FifthError
+from fifth.errors import FifthError, Quit
 from fifth.including import find_source
 from fifth.inspecting.effects import effect_text
 from fifth.session import Session
@@ -59,7 +71,11 @@ class SessionCompiler:
         session = self._session
         try:
             session.run(text, on_step=lambda step: finished(step.end, _PIECES.get(step.kind, Piece.COMMAND)))
+        except Quit:
+            raise Leave from None  # at a stop
         except Exception as error:
+            if session.debugger is not None and isinstance(error, FifthError):
+                session.debugger.text_failed(error)
             return _failure(error, text)
         finally:
             self._status = self._read_status()
@@ -70,6 +86,9 @@ class SessionCompiler:
     def idle(self) -> float | Failure | None:
         try:
             return self._session.idle()
+        except KeyboardInterrupt as interrupt:  # at a stop in a process
+            self._session.modes[1].recover(interrupt)
+            return None
         except Exception as error:
             self._status = self._read_status()
             return _failure(error, None)
@@ -84,7 +103,30 @@ class SessionCompiler:
         self._status = self._read_status()
 
     def status(self) -> Status:
+        debugger = self._session.debugger
+        if debugger is not None and self._status_stop is not debugger.stop:
+            self._status = self._read_status()
         return self._status
+
+    def breakpoints(self, lines: tuple[str, ...]) -> Sequence[Span]:
+        debugger = self._session.debugger
+        return () if debugger is None else debugger.breakpoints.spans(lines)
+
+    def toggle_breakpoint(self, text: str, offset: int) -> str:
+        from fifth.debugger import keys
+
+        return keys.toggle_breakpoint(self._session, text, offset)
+
+    def keep_breakpoints(self, text: str) -> None:
+        if self._session.debugger is not None:
+            self._session.debugger.breakpoints.keep_nameless(text)
+
+    def debug(self, command: DebugCommand, name: str = "") -> str:
+        from fifth.debugger import keys
+
+        message = keys.carry_out(self._session, command, name)
+        self._status = self._read_status()
+        return message
 
     def words(self, prefix: str) -> Mapping[str, str]:
         mode = self._session.mode
@@ -149,8 +191,13 @@ class SessionCompiler:
         return self._forms.get(path, FileForm())
 
     def _read_status(self) -> Status:
-        mode = self._session.mode
+        mode, debugger = self._session.mode, self._session.debugger
+        self._status_stop = debugger and debugger.stop
         try:
+            if debugger is not None:
+                from fifth.debugger.editor_face import status_of
+
+                return status_of(debugger)
             stack = [str(cell) for cell in mode.stack()]
         except (OSError, RunFault, FifthError):
             stack = None

@@ -1,6 +1,11 @@
 """What words may ask of the editor. `Session.editor` is None when there is no editor."""
 
-from typing import Protocol
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    from editor.compiler import Status
 
 
 class EditorPort(Protocol):
@@ -20,3 +25,9 @@ class EditorPort(Protocol):
 
         To have a mistake mended, pass the error's `message` and the `offset` of the wrong word.
         """
+
+    def wait_at_stop(self) -> None:
+        """Show where the debugger has stopped, and let the user work until they go on. Ctrl-C interrupts."""
+
+    def trace(self, status: Status) -> str | None:
+        """Show a word that is about to run, for a moment. Gives "step" or "trace" if the user pressed that key."""

@@ -20,7 +20,7 @@ class FifthError(Exception):
     def __str__(self) -> str:
         if self.place is None:
             return printable(f"error: {self.cause}")
-        lines = [f"{self.place}: error: {self.cause}", *_excerpt(self.place)]
+        lines = [f"{self.place}: error: {self.cause}", *excerpt(self.place)]
         lines += (f"{place}: note: {note}" for note, place in self.trail)
         return "\n".join(map(printable, lines))
 
@@ -42,7 +42,7 @@ def printable(text: str) -> str:
     return "".join("\ufffd" if unicodedata.category(c) in ("Cc", "Cs") and c not in "\t\n" else c for c in text)
 
 
-def _excerpt(place: Place) -> tuple[str, str]:
+def excerpt(place: Place) -> tuple[str, str]:
     _, start, end = place.source.line_at(place.start)
     start, end = max(start, place.start - _CONTEXT), min(end, place.start + _CONTEXT)
     text = place.source.text

@@ -30,6 +30,7 @@ PORTABLE_FILES = (
     "arithmetic.5th",
     "waiting.5th",
     "processes.5th",
+    "debugger.5th",
     "float_output.5th",
     "SWFPT.5th",
     "swfpt_long.5th",

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from weakref import WeakSet
 
 from fifth import hooks, table
+from fifth.background import kernel_cell
 from fifth.dictionary import Entry, Key, Name
 from fifth.errors import CompileError
 from fifth.kernel import Kernel
@@ -46,6 +48,7 @@ class Mode:
         self.image = kernel.image
         self.processor = kernel.processor
         self.soft_floats = False
+        self.stopped_locals: dict[str, Meaning] = {}  # of the object that the debugger has stopped in
         self.exposed: WeakSet[Definition] = WeakSet()  # the words whose addresses programs may hold
         self._text: Definition | None = None  # the pending text that is running
         self._spared: tuple[image.Mark, image.Mark] | None = None  # the code before and after texts that were spared
@@ -57,7 +60,7 @@ class Mode:
         return f"mode {self.number}" if self.number < 2 else f"mode {self.number} ({self.board})"
 
     def find(self, key: str) -> Meaning | None:
-        return self._dictionary.find(key, self.number) or table.BY_KEY.get(key)
+        return self.stopped_locals.get(key) or self._dictionary.find(key, self.number) or table.BY_KEY.get(key)
 
     def find_entry(self, key: Key) -> Entry | None:
         return self._dictionary.find(key, self.number)
@@ -108,6 +111,13 @@ class Mode:
         """Run a text once. Its code space is used again."""
         for hook in hooks.before_run:
             hook(self)
+        if self.session.debugger is None:
+            self._run(definition)
+            return
+        with self.session.debugger.following(self, definition) as text:
+            self._run(text)
+
+    def _run(self, definition: Definition) -> None:
         outer, self._text = self._text, definition
         try:
             self.call(self.image.place_temporary(definition))
@@ -133,9 +143,10 @@ class Mode:
 
     def _release_spared_texts(self) -> None:
         spared, self._spared = self._spared, None
-        # In other modes a process may still be in such a text.
-        if spared and self.number == 0 and spared[1] == self.image.mark():
-            self.image.rollback(spared[0])
+        if spared and spared[1] == self.image.mark():
+            with suppress(OSError):  # a link that has just failed is reported by the run
+                if not kernel_cell(self, "live-process-count"):  # a process may still be in such a text
+                    self.image.rollback(spared[0])
 
     def call(self, entry: int) -> None:
         """Run the code at a memory-convention entry, and wait for its end."""

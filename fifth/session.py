@@ -24,6 +24,7 @@ from targets.faults import RunFault
 from targets.i8086.pc.host import HostPc
 
 if TYPE_CHECKING:
+    from fifth.debugger.debugger import Debugger
     from fifth.editor_port import EditorPort
 
 Part = TypeVar("Part")
@@ -44,6 +45,7 @@ class Session:
         self.error_output = ""
         self.has_quit = False
         self.editor: EditorPort | None = None
+        self.debugger: Debugger | None = None  # made when a text first names one of its words
         self.dictionary = Dictionary()
         self.algebraic = False
         self.compilers: list[Compiler] = []  # of the texts being read, outermost first
@@ -66,7 +68,7 @@ class Session:
 
         `on_step` hears of each definition, declaration, command and run of the text as it is finished.
         """
-        nested = bool(self.compilers)
+        nested = bool(self.compilers or self.runs_under_way)
         try:
             self.read(Source(text, name), on_step)
         except Quit:

@@ -10,7 +10,7 @@ _LINE_END = re.compile(r"\r\n?|\n")
 class Source:
     """A text with the name that errors give it. `path` is its file, if it has one."""
 
-    __slots__ = ("_line_starts", "name", "path", "text")
+    __slots__ = ("__weakref__", "_line_starts", "name", "path", "text")
 
     def __init__(self, text: str, name: str = "<text>", path: str | None = None) -> None:
         self.text = text

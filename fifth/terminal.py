@@ -56,6 +56,20 @@ class StandardConsole:
         self._typed = self._typed[match.end() :]
         return "\n" if match[0] == "\r\n" else match[0]
 
+    def read_line(self) -> str:
+        """A line without its end, which a terminal lets the user edit. Raises EOFError past the end of input."""
+        self.close()
+        while "\n" not in self._typed:
+            data = b"" if sys.stdin is None else os.read(sys.stdin.fileno(), 4096)
+            self._typed += self._decoder.decode(data, final=not data)
+            if not data and not self._typed:
+                raise EOFError
+            if not data:
+                break
+        line, _, self._typed = self._typed.partition("\n")
+        self._line_open &= not sys.stdin.isatty()
+        return line.rstrip("\r")
+
     def _read(self, timeout: float | None) -> bytes | None:
         descriptor = sys.stdin.fileno()
         if sys.platform == "win32":

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from targets.assembler import Assembler, Label
 from targets.faults import BuildError
@@ -81,6 +82,7 @@ class Image:
         self.user_routines: dict[Key, Routine] = {}  # oldest first
         self.kernel_routines: dict[Key, Routine] = {}
         self.islands: dict[Key, Routine] = {}  # entries whose addresses must stay; other code goes around them
+        self.addressed: WeakKeyDictionary[Definition, None] = WeakKeyDictionary()  # words that are called by address
         self._kernel = kernel
         self._changes: list[tuple[Space, int, bytes]] = []
         self._pinned = False
@@ -135,12 +137,27 @@ class Image:
 
     def address_of(self, word: Word) -> int:
         """The memory-convention entry of a definition, kernel word or primitive, made if need be."""
+        address = self.entry(word).address
+        if not isinstance(word, str) and not word.kernel:
+            self.addressed[word] = None
+        return address
+
+    def entry(self, word: Word) -> Routine:
+        """As `address_of`, for a caller that does not hand the address to a program."""
         placed = len(self.user_routines)
         with self._atomic():
-            address = self._entry(word).address
+            routine = self._entry(word)
         if len(self.user_routines) > placed:
             self._kept = self.mark()
-        return address
+        return routine
+
+    def place_code(self, key: Key, generator: Generator[Any], owner: Definition) -> Routine:
+        """Place code that no definition was compiled into. It is forgotten with the words around it."""
+        return self._put_code(key, generator, owner)
+
+    def overwrite(self, address: int, code: bytes) -> None:
+        """Change the board's code, but not the routine that it came from."""
+        self._changes.append((Space.CODE, address, code))
 
     def routine_of(self, word: Word) -> Routine:
         """A word's code by its own convention, placed if need be."""
@@ -280,12 +297,12 @@ class Image:
         self._under_way.pop()
         return self._put_code(("entry", word), generator, word)
 
-    def _new_generator(self) -> Generator[Any]:
+    def new_generator(self) -> Generator[Any]:
         return self.processor.generator(self, self.processor.generator.new_encoder())
 
     def _primitive(self, name: str) -> Generator[Any]:
         primitive = self.processor.primitives[name]
-        generator = self._new_generator()
+        generator = self.new_generator()
         primitive.emit(generator.asm, self)
         if primitive.inline:
             generator.ret()
@@ -304,7 +321,7 @@ class Image:
         if self._entry(definition).address == start.code_pointer:
             return
         self.rollback(start)
-        generator = self._new_generator()
+        generator = self.new_generator()
         onward = Label()
         generator.jump(onward)
         self.code_pointer += generator.asm.largest_size()

@@ -22,6 +22,9 @@ def run(bench: Workbench, keep_text: bool = False) -> None:
         submit(bench, Submission(stack, bench.syntax, keep_text))
     elif keep_text:
         raise Refused("The text is empty")
+    elif bench.is_stopped and len(stack.texts) == WORKING + 1:
+        bench.compiler.debug("again")
+        bench.status = bench.compiler.status()
     else:
         stack.pop()
 
@@ -62,14 +65,16 @@ def submit(bench: Workbench, submission: Submission, announce: bool = True) -> N
         _conclude(bench, submission, failure)
     finally:
         bench.submission = outer
+    if not outer:
+        bench.compiler.keep_breakpoints(bench.stack.working.string)
     bench.after_run()
 
 
 def copy_or_stop(bench: Workbench) -> None:
     if bench.stack.text.selection:
         writing.copy(bench)
-    elif bench.submission:
-        raise KeyboardInterrupt  # ends the program that waits for this text
+    elif bench.submission or bench.is_stopped:
+        raise KeyboardInterrupt  # ends the program that has stopped, or waits for this text
     elif bench.has_processes:
         bench.compiler.stop_processes()
         bench.after_run()

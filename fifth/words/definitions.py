@@ -68,7 +68,8 @@ def open_object(compiler: Compiler, word: Token) -> None:
             raise CompileError(f"too many locals: the limit is {limits.LOCALS}", local)
         compiler.locals[local.key] = Local(len(names), points_to)
         names.append(local.text)
-    compiler.definition.signature = ops.Signature(takes, leaves, tuple(names))
+    classes = tuple(str(each.points_to.name.key) if each.points_to else "" for each in compiler.locals.values())
+    compiler.definition.signature = ops.Signature(takes, leaves, tuple(names), classes if any(classes) else ())
 
 
 @words.declaration("CONST", "CONST value name, …", "Names numbers, for all modes.")

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from targets.assembler import Label
 from targets.faults import BuildError
+from targets.ir import graph as g
 from targets.ir import ops
 from targets.ir.allocate import OutOfLocations, allocate
+from targets.ir.effects import Effect, Summary
 from targets.ir.generator import Generator
-from targets.ir.graph import Graph
+from targets.ir.graph import Callee, Graph, Value
 from targets.ir.loops import improve_loops
 from targets.ir.lower import Lowering, Unit
 from targets.ir.ops import Definition, Op
@@ -44,6 +46,20 @@ def compile_entry(image: Image, word: Word) -> Generator[Any]:
         entry = Definition("", [Op(ops.CALL, word, word.place)], place=word.place, kernel=word.kernel)
     unit = Unit(image, entry, image.effects.of(entry), Label(), [])
     return _generate(image, [(unit.entry, Lowering(unit).word(None))], tail_calls=True)
+
+
+def compile_detour(image: Image, effect: Effect | None, destination: int) -> Generator[Any]:
+    """Code to stand in for a word of this effect. It calls a memory-convention entry, and spares the other locations."""
+    definition = Definition("", ())
+    lowering = Lowering(Unit(image, definition, Summary(effect), Label(), []))
+    held = lowering.block.parameters = [Value(image.processor.mask) for _ in range(image.processor.max_arguments)]
+    takes, leaves = effect[:2] if effect else (0, 0)
+    lowering.cells = [*held[:takes]]
+    lowering.flush()
+    lowering.emit(g.CALL, (), Callee(destination, image.processor.all_locations))
+    lowering.fetch(leaves, checked=False)
+    lowering.finish(g.RETURN, [*lowering.cells, *held[leaves:]])
+    return _generate(image, [(lowering.unit.entry, lowering.graph)], tail_calls=False)
 
 
 def _generate(image: Image, graphs: list[tuple[Label, Graph]], tail_calls: bool) -> Generator[Any]:

@@ -285,6 +285,9 @@ class Lowering(Flow):
         """The call pushes the continuation, and the control word's own return address is the text."""
         self._subroutine([op.operand, *op.body] if op.operand else op.body)
 
+    def _call_aside(self, op: Op) -> None:
+        self._emit_call(self.image.callee(op.operand), Summary(None))
+
     def _subroutine(self, body: Sequence[Op]) -> None:
         entry = Label()
         inner = Lowering(self.unit)
@@ -368,6 +371,8 @@ _NESTING: dict[Operation, Callable[[Lowering, Op, Join], None]] = {
 _OTHERS: dict[Operation, Callable[[Lowering, Op], None]] = {
     ops.CALL: lambda lowering, op: lowering.call(op.operand),
     ops.RUNTIME: lambda lowering, op: lowering.call(op.operand),
+    ops.CALL_ASIDE: Lowering._call_aside,
+    ops.DEBUG: lambda lowering, op: None,
     ops.RECURSE: Lowering._recurse,
     ops.LOCAL: Lowering._local,
     ops.SET_LOCAL: Lowering._set_local,

@@ -99,6 +99,9 @@ CALL = Operation("call")  # operand: Definition
 RUNTIME = Operation("runtime")  # operand: the name of a kernel word or of a processor's primitive
 RECURSE = Operation("recurse")
 CALL_AT = Operation("call-at")  # address ->
+# Operand: a run-time word that sees the whole data stack in memory, but whose effect on it is not the caller's concern.
+CALL_ASIDE = Operation("call-aside", 0, 0)
+DEBUG = Operation("debug", 0, 0)  # operand: (verb, subject), for the debugger; it makes no code
 
 BLOCK = Operation("block")
 EXIT_IF = Operation("exit-if")  # flag -> ; if true, runs the body and leaves the innermost block
@@ -208,6 +211,7 @@ class Signature:
     takes: int
     leaves: int
     locals: tuple[str, ...] = ()
+    classes: tuple[str, ...] = ()  # for the debugger: what each local points to, or ""
 
 
 @dataclass(eq=False, slots=True, weakref_slot=True)

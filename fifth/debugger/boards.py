@@ -1,0 +1,31 @@
+"""Where the session's own PC and the boards on links differ, for the debugger."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from fifth.background import kernel_cell
+from targets.i8086.pc import host
+from targets.ir.ops import Definition, Op
+
+if TYPE_CHECKING:
+    from fifth.modes import Mode
+
+
+def connect(mode: Mode, on_call: Callable[[Mode], None]) -> None:
+    """Have the kernel's `debug-call` lead to `on_call`."""
+    session = mode.session
+    if mode.number < 2:
+        session.pc.services[host.DEBUGGER] = lambda caller: on_call(session.modes[int(caller is session.pc.mode1)])
+    else:
+        mode.target.on_debug_call = lambda: on_call(mode)  # type: ignore[attr-defined]
+
+
+def has_background(mode: Mode) -> bool:
+    """Whether code that was started earlier may be running."""
+    return bool(kernel_cell(mode, "live-process-count")) or (mode.number == 1 and mode.session.pc.board.is_hooked())
+
+
+def remote_callee(mode: Mode, op: Op) -> tuple[Mode, Definition] | None:
+    return None

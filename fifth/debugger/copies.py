@@ -1,0 +1,194 @@
+"""One mode's copies of words, and the jumps that lead calls to them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fifth.debugger.probes import ENTER, ENTRY_OF, LEAVE, PROBE, Plan, Probe
+from fifth.variables import Variable
+from targets.assembler import Label
+from targets.faults import BuildError
+from targets.image import Routine
+from targets.ir import ops
+from targets.ir.compile import compile_detour
+from targets.ir.ops import Definition, Op, Space
+
+if TYPE_CHECKING:
+    from fifth.modes import Mode
+
+_KERNEL_WORDS = {PROBE: "debug-probe", ENTER: "debug-enter", LEAVE: "debug-leave"}
+
+
+class Copies:
+    """A copy calls a word through its *stub*, a jump that can be aimed at the word or at the word's copy.
+
+    Callers that are no copies are led to a copy by a jump that is written over the start of the word itself.
+    Copies and stubs lie among the user's words, so NEW frees their space.
+    """
+
+    def __init__(self, mode: Mode, plan_of: Callable[[Definition], Plan]) -> None:
+        self.mode = mode
+        self.probes: dict[int, Probe] = {}  # by number
+        self._image = mode.image
+        self._plan_of = plan_of
+        self._copies: dict[Definition, Definition] = {}
+        self._aims: dict[Definition, int] = {}  # where each stub leads
+        self._patches: dict[Routine, bytes] = {}
+        self._map = b""
+
+    @property
+    def called(self) -> list[Definition]:
+        """The words that copies call."""
+        return list(self._aims)
+
+    @property
+    def copied(self) -> list[Definition]:
+        return list(self._copies)
+
+    def forget_lost(self) -> None:
+        """Drop what is no longer in the image."""
+        placed = self._image.user_routines
+        for original, copy in list(self._copies.items()):
+            if ("code", copy) not in placed and ("text", copy) not in placed:
+                self._drop(original)
+        self._aims = {word: aim for word, aim in self._aims.items() if ("stub", word) in placed}
+        routines = set(self._image.routines()) if self._patches else set()
+        self._patches = {routine: code for routine, code in self._patches.items() if routine in routines}
+
+    def copy_of(self, definition: Definition) -> Definition:
+        """It is not placed yet, but all that it refers to is."""
+        if definition not in self._copies:
+            plan = self._plan_of(definition)
+            free = (number for number in itertools.count() if number not in self.probes)
+            for probe, number in zip(plan.probes, free, strict=False):
+                probe.number, self.probes[number] = number, probe
+            self._copies[definition] = definition
+            try:
+                if len(self.probes) > 8 << self.mode.processor.cell_bits:
+                    raise BuildError("the code space is full", definition.place)
+                self._copies[definition] = replace(definition, body=self._realised(plan.body))
+            except BaseException:
+                self._drop(definition)
+                raise
+        return self._copies[definition]
+
+    def aim(self, word: Definition, at_copy: bool) -> None:
+        """Say where the calls of copies go."""
+        address = self._entry_of_copy(word) if at_copy else self._image.entry(word).address
+        if self._aims[word] != address:
+            stub = self._image.user_routines["stub", word]
+            self._image.overwrite(stub.address, self._jump(stub.address, address))
+            self._aims[word] = address
+
+    def divert(self, word: Definition, may_be_running: bool) -> list[Routine]:
+        """Lead the other calls of a word to its copy, as far as that is safe. Gives the routines that now do."""
+        image, summary = self._image, self._image.effects.of(word)
+        entry, code = image.placed_entry(word), image.user_routines.get(("code", word))
+        diverted = []
+        for routine in dict.fromkeys(filter(None, (entry, code))):
+            # A caller that knows the word keeps values in the registers that the word does not use.
+            is_free = routine is not code or (routine is entry and routine.clobbers == image.processor.all_locations)
+            if not is_free and not summary.clean:
+                continue
+            jump = self._jump(routine.address, self._entry_of_copy(word) if is_free else self._detour(word))
+            covered = range(routine.address + 1, routine.address + len(jump))
+            may_loop_into_jump = summary.loops and any(address in covered for address, _ in routine.sites)
+            if routine not in self._patches and (
+                len(jump) > len(routine.code) or (may_be_running and may_loop_into_jump)
+            ):
+                continue
+            if self._patches.get(routine) != jump:
+                self._patches[routine] = jump
+                image.overwrite(routine.address, jump)
+            diverted.append(routine)
+        return diverted
+
+    def end_diversions(self, keep: Iterable[Routine] = ()) -> None:
+        for routine in self._patches.keys() - set(keep):
+            self._image.overwrite(routine.address, routine.code[: len(self._patches.pop(routine))])
+
+    def listen(self, is_wanted: Callable[[Probe], bool]) -> None:
+        """Set the board's map, so that these probes call the host."""
+        if not self.probes:
+            return
+        table = self.variable("debug-map")
+        size = table.layout.shape[0]
+        new = bytearray(size)
+        for number, probe in self.probes.items():
+            if is_wanted(probe):
+                new[(number >> 3) % size] |= 1 << (number & 7)
+        old, self._map = self._map or bytes(size), bytes(new)
+        self.mode.download()
+        if old != new:
+            changed = [index for index in range(size) if old[index] != new[index]]
+            self.mode.target.write(
+                Space.DATA, table.access.offset + changed[0], self._map[changed[0] : changed[-1] + 1]
+            )
+
+    def variable(self, name: str) -> Variable:
+        found = self.mode.kernel.find_entry(name)
+        assert isinstance(found, Variable)
+        return found
+
+    def probe_at(self, byte: int, bit: int) -> Probe | None:
+        return self.probes.get(byte * 8 + bit.bit_length() - 1)
+
+    def _drop(self, definition: Definition) -> None:
+        del self._copies[definition]
+        for probe in self._plan_of(definition).probes:
+            del self.probes[probe.number]
+            probe.number = -1
+
+    def _entry_of_copy(self, word: Definition) -> int:
+        return self._image.entry(self.copy_of(word)).address
+
+    def _detour(self, word: Definition) -> int:
+        image, destination = self._image, self._entry_of_copy(word)
+        routine = image.user_routines.get(("detour", word))
+        if routine is None:
+            routine = image.place_code(("detour", word), compile_detour(image, image.effect(word), destination), word)
+        return routine.address
+
+    def _stub(self, word: Definition) -> int:
+        image = self._image
+        if word not in self._aims:
+            address = image.entry(word).address
+            generator = image.new_generator()
+            generator.jump(Label())
+            room = generator.asm.largest_size()
+            generator = image.new_generator()
+            generator.asm.data(bytes(room))
+            stub = image.place_code(("stub", word), generator, word)
+            image.overwrite(stub.address, self._jump(stub.address, address))
+            self._aims[word] = address
+        return image.user_routines["stub", word].address
+
+    def _jump(self, origin: int, destination: int) -> bytes:
+        generator = self._image.new_generator()
+        generator.jump(destination)
+        code: bytes = generator.asm.assemble(origin)
+        return code
+
+    def _realised(self, body: Sequence[Op]) -> list[Op]:
+        processor = self.mode.processor
+        code = []
+        for op in body:
+            operation, place = op.operation, op.place
+            if operation in _KERNEL_WORDS:
+                number = op.operand.number
+                # Asking for the stack pointer puts the whole stack in memory.
+                code += [Op(ops.STACK_POINTER, None, place), Op(ops.DROP, None, place)]
+                code += [Op(ops.LITERAL, number >> 3, place), Op(ops.LITERAL, 1 << (number & 7), place)]
+                code.append(Op(ops.RUNTIME, _KERNEL_WORDS[operation], place))
+            elif operation is ENTRY_OF:
+                address, cells = self._stub(op.operand), reversed(range(processor.address_cells))
+                code += [Op(ops.LITERAL, address >> processor.cell_bits * n & processor.mask, place) for n in cells]
+            elif op.body or operation is ops.IF:
+                operand = self._realised(op.operand or ()) if operation is ops.IF else op.operand
+                code.append(Op(operation, operand, place, self._realised(op.body)))
+            else:
+                code.append(op)
+        return code

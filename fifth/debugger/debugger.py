@@ -1,0 +1,284 @@
+"""Decides which words need copies and which probes are heard, and acts when a program reaches one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import Enum
+from functools import partial
+from itertools import takewhile
+from typing import TYPE_CHECKING, Any, Protocol
+
+from fifth.background import kernel_cell, read_cells
+from fifth.classes import Class
+from fifth.debugger import boards
+from fifth.debugger.breakpoints import Breakpoint, Breakpoints
+from fifth.debugger.copies import Copies
+from fifth.debugger.editor_face import EditorFace
+from fifth.debugger.interest import Interest
+from fifth.debugger.probes import Moment, Probe
+from fifth.debugger.prompt import Prompt
+from fifth.debugger.stopped_text import stopped_scope
+from fifth.debugger.stops import Calls, Frame, Stop, is_in_interrupt, read_calls
+from fifth.debugger.writes import Writes
+from fifth.errors import FifthError
+from targets.faults import BuildError
+from targets.ir.ops import Definition, Space
+
+if TYPE_CHECKING:
+    from fifth.modes import Mode
+    from fifth.session import Session
+
+
+class Move(Enum):
+    STEP = "step"
+    NEXT = "next"
+    FINISH = "finish"
+    CONT = "cont"
+
+
+class Face(Protocol):
+    """Where the user is: at the editor, or at a prompt."""
+
+    def wait_at(self, stop: Stop) -> None:
+        """Run the user's texts until one of them has chosen a move."""
+
+    def trace(self, frame: Frame) -> bool:
+        """Show a word that is about to run. True if the user wants to stop there."""
+
+
+def debugger_of(session: Session) -> Debugger:
+    if session.debugger is None:
+        session.debugger = Debugger(session)
+    return session.debugger
+
+
+class Debugger:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.breakpoints = Breakpoints(lambda key: isinstance(session.mode.find_entry(key), Class))
+        self.writes = Writes()
+        self.tracing = False
+        self.stop: Stop | None = None
+        self.move: Move | None = None  # what the user has chosen at this stop
+        self.last_move = Move.STEP
+        self.steps_next_run = False
+        self.face: Face = Prompt(self) if session.editor is None else EditorFace(self, session.editor)
+        self._interest = Interest(session, self.breakpoints, self.writes)
+        self._copies: dict[Mode, Copies] = {}
+        self._going = Move.CONT
+        self._left: Calls | None = None  # where that move began
+        self._opened: set[Definition] = set()  # words that a step or the trace has gone into
+        self._texts: list[tuple[Mode, Definition]] = []  # that are running
+
+    def obey(self, verb: str, subject: Any = None) -> None:
+        """Carry out a word of the debugger, other than a stop or a move."""
+        points, writes = self.breakpoints, self.writes
+        if verb in ("trace", "untrace"):
+            self.tracing = verb == "trace"
+        elif verb in ("show", "unshow"):
+            writes.showing = verb == "show"
+        elif verb == "break":
+            points.all |= {Breakpoint(subject)}
+        elif verb == "unbreak":
+            points.all = frozenset(point for point in points.all if subject not in (None, point.name))
+        else:
+            others = [watch for watch in writes.watches if subject not in (None, watch)]
+            writes.watches = [*others, subject] if verb == "watch" else others
+
+    @contextmanager
+    def following(self, mode: Mode, text: Definition) -> Iterator[Definition]:
+        """Around the run of a text. Gives what to run in its place."""
+        is_outermost = not self.session.runs_under_way
+        if is_outermost:
+            self._going, self._opened = Move.STEP if self.steps_next_run else Move.CONT, set()
+            self.steps_next_run = False
+            self._forget_lost()
+        self._texts.append((mode, text))
+        try:
+            self._interest.reconsider(self._texts)
+            follows = self.stop is None and (self.tracing or self._going is Move.STEP)
+            if not (follows or self._interest.is_in(mode, text)):
+                self._arrange(afresh=is_outermost)
+                yield text
+                return
+            with self._making_room():
+                copy = self._copies_of(mode).copy_of(text)
+            self._arrange(afresh=is_outermost)
+            yield copy
+        finally:
+            self._texts.pop()
+
+    def changed(self) -> None:
+        """Let background processes know of breakpoints that were set between runs."""
+        if not self.session.runs_under_way:
+            self._going = Move.CONT
+            self._forget_lost()
+            self._interest.reconsider(self._texts)
+            self._arrange(afresh=True)
+
+    def text_failed(self, error: FifthError) -> None:
+        """At a stop. The stopped program has not called that text, so it is left out of the report."""
+        if self.stop is not None:
+            stopped = {frame.probe.place for frame in self.stop.calls.frames}
+            error.trail = list(takewhile(lambda step: step[1] not in stopped, error.trail))
+
+    def words_forgotten(self) -> None:
+        """No jump may lead to a copy that has gone with them."""
+        known = {None, *self.session.dictionary.entries}
+        self.writes.watches = [watch for watch in self.writes.watches if watch.entry in known]
+        self._forget_lost(words_too=True)
+        for copies in self._copies.values():
+            copies.end_diversions()
+            for word in copies.called:
+                copies.aim(word, at_copy=False)
+
+    def _forget_lost(self, words_too: bool = False) -> None:
+        for mode, copies in list(self._copies.items()):
+            if self.session.modes.get(mode.number) is not mode:
+                del self._copies[mode]
+                continue
+            copies.forget_lost()
+            depth = mode.image.system_variables.get("live-debug-depth")
+            if depth is not None and copies.probes and not kernel_cell(mode, "live-process-count"):
+                mode.target.write(Space.DATA, depth, bytes(2 * mode.processor.cell_bytes))
+        self._interest.forget({word for copies in self._copies.values() for word in copies.copied}, words_too)
+
+    def _copies_of(self, mode: Mode) -> Copies:
+        if mode not in self._copies:
+            boards.connect(mode, self._reached)
+            self._copies[mode] = Copies(mode, partial(self._interest.plan_of, mode))
+        return self._copies[mode]
+
+    @contextmanager
+    def _making_room(self) -> Iterator[None]:
+        try:
+            yield
+        except BuildError as error:
+            if "space is full" in error.cause:
+                error.cause += "; the debugger needs room for copies of the words that it looks into"
+            raise
+
+    def _arrange(self, afresh: bool = False) -> None:
+        """Make the copies that are needed, and set the maps. During a run no call is led away from a copy again."""
+        interest = self._interest
+        for mode in list(self.session.modes.values()):
+
+            def is_wanted(word: Definition, mode: Mode = mode) -> bool:
+                return word in self._opened or interest.is_in(mode, word)
+
+            busy = boards.has_background(mode) if interest.is_any or self._opened else False
+            diverted = [word for word in interest.called_unseen(mode, busy) if is_wanted(word)]
+            if not diverted and mode not in self._copies:
+                continue
+            copies = self._copies_of(mode)
+            with self._making_room():
+                routines = [routine for word in diverted for routine in copies.divert(word, busy or not afresh)]
+                aimed: set[Definition] = set()
+                while words := [word for word in copies.called if word not in aimed]:
+                    aimed.update(words)
+                    for word in words:
+                        if is_wanted(word) or afresh:
+                            copies.aim(word, is_wanted(word))
+            if afresh:
+                copies.end_diversions(keep=routines)
+            self._listen(copies)
+
+    def _listen(self, copies: Copies) -> None:
+        mode, going, left = copies.mode, self._going, self._left
+        everywhere = self.tracing or going is Move.STEP
+        watched = set() if going is Move.CONT or left is None else {frame.probe.definition for frame in left.frames}
+
+        def is_wanted(probe: Probe) -> bool:
+            if self.stop is not None:
+                return probe.order is not None
+            if probe.moment is Moment.WORD and (everywhere or probe.definition in watched):
+                return True
+            return self._interest.is_at(mode, probe)
+
+        copies.listen(is_wanted)
+        if mode.number < 2 and copies.probes:
+            # A timer's routine would take every step, unless the steps began in it.
+            heard = not everywhere or (going is Move.STEP and is_in_interrupt(mode))
+            mode.target.write(Space.DATA, copies.variable("debug-in-interrupts").access.offset, bytes([heard]))
+
+    def _reached(self, mode: Mode) -> None:
+        copies = self._copies[mode]
+        byte, bit, process = read_cells(mode, copies.variable("debug-hit").access.offset, 3)
+        probe = copies.probe_at(byte, bit)
+        if probe is None:
+            return
+        frame = Frame(mode, probe, process)
+        verb, subject = probe.order or ("", None)
+        was_tracing = self.tracing
+        reason = None if self.stop else self._reason_to_stop(frame, verb)
+        self.session.runs_under_way += 1  # also in a background process, a text that fails must not end the others
+        try:
+            if reason is not None:
+                self._wait_at(frame, reason)
+            if verb not in ("", "stop"):
+                self.obey(verb, subject)
+            callee = self._callee(frame) if self.stop is None and (self.tracing or self._going is Move.STEP) else None
+            if reason is not None or verb or was_tracing != self.tracing or (callee and callee not in self._opened):
+                self._go_on(callee)
+        finally:
+            self.session.runs_under_way -= 1
+
+    def _reason_to_stop(self, frame: Frame, verb: str) -> str | None:
+        if frame.probe.moment is not Moment.WORD:
+            if not self.writes.wants(frame.mode, frame.probe):
+                return None
+            report, is_watched = self.writes.note(frame)
+            if report and self.writes.showing:
+                self.session.console.write(report + "\n")
+            return f"watch {report}" if is_watched else None
+        if verb == "stop" or self._interest.has_breakpoint(frame.mode, frame.probe):
+            return "stop" if verb == "stop" else "breakpoint"
+        if self._has_arrived(frame) or (self.tracing and verb != "untrace" and self.face.trace(frame)):
+            return "step"
+        return None
+
+    def _has_arrived(self, frame: Frame) -> bool:
+        if self._going in (Move.STEP, Move.CONT) or self._left is None:
+            return self._going is Move.STEP
+        calls = read_calls(frame, self._copies)
+        return calls.thread == self._left.thread and calls.depth <= self._left.depth - (self._going is Move.FINISH)
+
+    def _callee(self, frame: Frame) -> Definition | None:
+        mode, probe = frame.mode, frame.probe
+        if not probe.by_address:
+            return probe.callee
+        cells = mode.target.stack()[-mode.processor.address_cells :]
+        address = sum(cell << mode.processor.cell_bits * n for n, cell in enumerate(reversed(cells)))
+        routine = mode.image.routine_at(address)
+        word = routine.definition if routine and routine.address == address else None
+        return word if word in mode.image.addressed else None
+
+    def _wait_at(self, frame: Frame, reason: str) -> None:
+        self._spare_texts()
+        stop = self.stop = Stop(frame, reason, read_calls(frame, self._copies))
+        self.move = None
+        try:
+            with stopped_scope(frame):
+                self.face.wait_at(stop)
+            self._going = self.last_move = self.move or Move.CONT
+            self._left = stop.calls
+        finally:
+            self.stop = self.move = None
+
+    def _go_on(self, callee: Definition | None) -> None:
+        self._spare_texts()
+        self._interest.reconsider(self._texts)
+        self._arrange()
+        if callee is not None and callee not in self._opened:
+            self._opened.add(callee)
+            try:
+                self._arrange()
+            except BuildError:
+                self._opened.remove(callee)
+                self.session.console.write_error(f"note: no room for a copy of {callee.name}, so it runs unseen\n")
+                self._arrange()
+
+    def _spare_texts(self) -> None:
+        for mode in self.session.modes.values():
+            mode.spare_running_text(())
