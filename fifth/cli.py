@@ -119,7 +119,8 @@ def _run(command: CommandLine, console: StandardConsole) -> int:
 def _new_session(command: CommandLine, settings: Settings, console: Console) -> Session:
     session = Session(console, settings)
     try:
-        for name, values in command.options.items():
+        # A saved system runs its command, which the other options must be ready for.
+        for name, values in sorted(command.options.items(), key=lambda option: option[0] == "--system"):
             if prepare := OPTIONS[name].prepare:
                 prepare(session, values[-1])
     except BaseException:

@@ -264,7 +264,10 @@ class Compiler:
 
     def act_at_once(self, handler: Handler, word: Token, kind: StepKind) -> None:
         self.require_nothing_pending(word)
+        number = self.scope.number
         handler(self, word)
+        if number is not None:
+            self.session.note_declaration(word, self.reader.position, number)
         self.end_step(kind)
 
     def require_nothing_pending(self, word: Token) -> None:

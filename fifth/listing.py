@@ -8,6 +8,7 @@ from fifth.classes import Class
 from fifth.dictionary import Entry
 from fifth.entries import Constant, Word
 from fifth.inspecting.effects import effect_text
+from fifth.extending.entries import CompilerFunction
 from fifth.modes import Mode
 from fifth.variables import Component, Variable
 from targets.console import Console
@@ -70,11 +71,12 @@ def _address_lines(mode: Mode) -> Iterator[str]:
 
 
 def _address(mode: Mode, entry: Entry) -> str:
-    if isinstance(entry, Word) and entry.mode is not None:
-        image = mode.session.mode_numbered(entry.mode).image
-        if entry.fixed_address is not None:
-            return f"${entry.fixed_address:04X}"
-        return f"${image.address_of(entry.definition):04X}"
+    if isinstance(entry, Word) and entry.fixed_address is not None:
+        return f"${entry.fixed_address:04X}"
+    if isinstance(entry, Word | CompilerFunction):
+        image = mode.session.modes[(entry.mode or 0) if isinstance(entry, Word) else 0].image
+        routine = image.placed_entry(entry.definition) or image.user_routines["code", entry.definition]
+        return f"${routine.address:04X}"
     if isinstance(entry, Variable):
         return f"${entry.access.offset:04X}"
     if isinstance(entry, Component):

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakSet
 
 from fifth import hooks, table
@@ -16,6 +16,7 @@ from fifth.errors import CompileError
 from fifth.kernel import Kernel
 from fifth.meaning import Mark, Meaning
 from fifth.run_errors import explain_fault
+from fifth.source import Place
 from targets import image
 from targets.faults import RunFault
 from targets.ir.ops import Definition, Space
@@ -23,6 +24,17 @@ from targets.target import Target
 
 if TYPE_CHECKING:
     from fifth.session import Session
+
+
+SETUP_WORDS = ("target", "defmd", "kfl")
+
+
+class Setup(NamedTuple):
+    """A declaration by one of SETUP_WORDS. A saved system keeps its text."""
+
+    entries_before: int
+    mode: int  # the current one
+    text: Place
 
 
 @dataclass(frozen=True, slots=True)

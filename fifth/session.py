@@ -13,15 +13,16 @@ from fifth.consoles import MemoryConsole
 from fifth.dictionary import Dictionary
 from fifth.errors import CompileError, FifthError, Quit
 from fifth.host import host_mode
-from fifth.modes import Mode
-from fifth.reader import Reader
+from fifth.modes import SETUP_WORDS, Mode, Setup
+from fifth.reader import Reader, Token
 from fifth.run_errors import explain_fault
 from fifth.settings import Settings
-from fifth.source import Source
+from fifth.source import Place, Source
 from fifth.steps import Step
 from targets.console import Console
 from targets.faults import RunFault
 from targets.i8086.pc.host import HostPc
+from targets.ir.ops import Definition
 
 if TYPE_CHECKING:
     from fifth.debugger.debugger import Debugger
@@ -50,6 +51,8 @@ class Session:
         self.algebraic = False
         self.compilers: list[Compiler] = []  # of the texts being read, outermost first
         self.runs_under_way = 0
+        self.setups: list[Setup] = []
+        self.start_command: tuple[int, Definition] | None = None  # of the saved system, with its mode
         self.at_close = ExitStack()
         self._parts: dict[object, Any] = {}
         self.pc = HostPc(self.console, virtual_time=self.settings.virtual_time)
@@ -83,9 +86,27 @@ class Session:
                         mode.target.clear_stack()
             raise
         finally:
-            if isinstance(self.console, MemoryConsole) and not nested:
-                self.output, self.error_output = self.console.take()
+            if not nested:
+                self._collect_output()
         return self.output
+
+    def load(self, name: str) -> str:
+        """Make this new session the system that BUILD saved, run its command, and return what that printed."""
+        from fifth.saving.loading import start_system
+
+        try:
+            start_system(self, name)
+        finally:
+            self._collect_output()
+        return self.output
+
+    def _collect_output(self) -> None:
+        if isinstance(self.console, MemoryConsole):
+            self.output, self.error_output = self.console.take()
+
+    def note_declaration(self, word: Token, end: int, mode: int) -> None:
+        if word.key in SETUP_WORDS:
+            self.setups.append(Setup(len(self.dictionary.entries), mode, Place(word.source, word.start, end)))
 
     def read(self, source: Source, on_step: Callable[[Step], None] | None = None) -> None:
         if len(self.compilers) > limits.INCLUDE_DEPTH:

@@ -224,6 +224,13 @@ class Image:
         self.islands[key] = routine
         self._changes.append((Space.CODE, routine.address, routine.code))
 
+    def redirect_entry(self, word: Definition, jump: Routine) -> None:
+        """Make a jump to the word's entry its entry."""
+        routines = self.kernel_routines if self._is_kernel(word) else self.user_routines
+        if entry := routines.pop(("entry", word), None):
+            routines["adapter", word] = entry
+        self.put_island(("entry", word), jump)
+
     def placed_entry(self, definition: Definition) -> Routine | None:
         """The memory-convention entry of a word, if it has one yet."""
         effect = self.effect(definition)

@@ -4,6 +4,7 @@ import codecs
 from typing import Any
 
 from fifth.options import OPTIONS, CommandLine, Option, UsageError, add_options
+from fifth.session import Session
 from fifth.settings import Settings, describe
 
 _USAGE = """\
@@ -41,6 +42,10 @@ def _show_settings(command: CommandLine, settings: Settings) -> int:
     return 0
 
 
+def _load_system(session: Session, name: str) -> None:
+    session.load(name)
+
+
 def _set_encoding(settings: dict[str, Any], name: str) -> None:
     try:
         codecs.lookup(name)
@@ -54,6 +59,7 @@ add_options(
     Option("--help", None, "show this text", main=_show_help),
     Option("--version", None, "show the version", main=_show_version),
     Option("--config", None, "show the settings in force, and where each comes from", main=_show_settings),
+    Option("--system", "NAME", "start from a system that BUILD has saved", prepare=_load_system),
     Option("--encoding", "NAME", "read source files in this encoding, and do not guess", configure=_set_encoding),
     Option(
         "--check",

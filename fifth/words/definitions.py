@@ -30,6 +30,8 @@ def define(compiler: Compiler, word: Token) -> None:
             raise CompileError("a control word cannot be an object", name.place)
         before = mode.mark()
         mode.image.place(definition)
+        if before.code.pinned:
+            mode.expose(definition)
         text = Place(word.source, compiler.step_start, compiler.reader.position)
         mode.add(Word(name, mode.number, definition, text), before)
     compiler.end_step(StepKind.DEFINITION)

@@ -56,6 +56,7 @@ def forget(compiler: Compiler, word: Token) -> None:
         if session.editor is not None:
             session.editor.set_search(entry.name.text)
     session.dictionary.forget(start)
+    session.setups = [setup._replace(entries_before=min(setup.entries_before, start)) for setup in session.setups]
     for hook in hooks.words_forgotten:
         hook(session)
 

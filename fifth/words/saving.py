@@ -1,0 +1,52 @@
+"""Saving the whole system."""
+
+import os
+from pathlib import Path
+
+from fifth.compiler import Compiler
+from fifth.dictionary import Name
+from fifth.entries import Word
+from fifth.errors import CompileError
+from fifth.reader import Token
+from fifth.steps import StepKind
+from fifth.table import Topic
+from targets.ir import ops
+from targets.ir.ops import Definition
+
+words = Topic("Saved systems")
+
+
+@words.code(
+    "BUILD",
+    "command BUILD name",
+    "Saves words, data and modes as name.5sys, for ipu --system, and runs the command as each start of it will.",
+)
+def build(compiler: Compiler, word: Token) -> None:
+    from editor.atomic import write_atomically
+    from fifth.saving import container, loading, writing
+
+    if compiler.naming is not None:
+        raise CompileError(f"a compiler function needs a name: '>: name' must come before {word.quoted}", word)
+    command, mode = compiler.take_pending(word), compiler.mode
+    name, place = compiler.reader.file_name()
+    path = os.path.expanduser(name) + ("" if name.lower().endswith(container.ENDING) else container.ENDING)
+    loading.try_command(mode, command)
+    try:
+        write_atomically(Path(path), container.pack(writing.describe(compiler.session, command, mode.number)))
+    except OSError as error:
+        raise CompileError(f"cannot write {path}: {error.strerror or error}", place) from None
+    except container.BadSystem as problem:
+        raise CompileError(f"{path} {problem}", place) from None
+    loading.run_command(mode, command)
+    compiler.end_step(StepKind.COMMAND)
+
+
+@words.code("INI", "INI", "Runs the command of the saved system, if there is one.")
+def initialise(compiler: Compiler, word: Token) -> None:
+    if compiler.session.start_command is None:
+        return
+    number, command = compiler.session.start_command
+    compiler.session.modes[number].address_of(command)  # for good, as a process may stay in it
+    if number != compiler.scope.number:
+        command = Definition("INI", [ops.Op(ops.CALL, command, word)], ops.Signature(0, 0), word)
+    Word(Name("INI"), number, command).compile(compiler, word)
