@@ -12,6 +12,7 @@ MACRO_OUTPUT = 100_000  # pieces of code from one use of a compiler function; mo
 MACRO_QUOTATIONS = 65_535  # M( ) and CP' in all living words; mode 0 names each by a cell
 EDITED_TEXT = 65_535  # characters that EDIT hands to a program, which finds its place in them by a cell
 SAVED_SYSTEM_BYTES = 256 * 1024 * 1024  # before compression; it holds the source texts
+REDIRECTIONS = 8  # of output, in force at once; kernels/output.5th keeps so many for each process
 ARRAY_DIMENSIONS = 2  # part of the language
 
 # Room for the recursion that the limits above allow. Calls between Python functions use no machine stack.

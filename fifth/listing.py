@@ -7,8 +7,8 @@ from fifth import table
 from fifth.classes import Class
 from fifth.dictionary import Entry
 from fifth.entries import Constant, Word
-from fifth.inspecting.effects import effect_text
 from fifth.extending.entries import CompilerFunction
+from fifth.inspecting.effects import effect_text
 from fifth.modes import Mode
 from fifth.variables import Component, Variable
 from targets.console import Console

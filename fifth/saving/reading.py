@@ -11,6 +11,7 @@ from fifth.dictionary import Entry, Name
 from fifth.entries import Constant, Word
 from fifth.extending.entries import CompilerFunction, Structure
 from fifth.extending.quotations import Handle, Quotation
+from fifth.meaning import Meaning
 from fifth.numbers import Form, Number
 from fifth.reader import Token
 from fifth.source import Source
@@ -116,22 +117,26 @@ class DocumentReader:
                 return ops.OPERATIONS[RENAMED.get(name, name)]
             case {"access": access}:
                 return _access(access)
-            case {"machine code": [data, addresses]}:
+            case {"machine code": [data, addresses, relative]}:
                 code = b64decode(data)
                 fields = range(len(code) - 1)
                 words = [(integer(at, fields), None if word is None else self.word(word)) for at, word in addresses]
-                return MachineCode(code, tuple(words))
+                return MachineCode(code, tuple(words), tuple(integer(at, fields) for at in relative))
         raise ValueError("unknown operand")
 
     def _quotation(self, described: Json) -> Quotation:
         text, mode, algebraic, enclosed, names = described
-        meanings = {key: table.BY_KEY[key] if n is None else _pick(self.entries, n) for key, n in names.items()}
+        meanings: dict[str, Meaning] = {
+            key: table.BY_KEY[key] if n is None else _pick(self.entries, n) for key, n in names.items()
+        }
         return Quotation(self.place(text), _optional_mode(mode), bool(algebraic), bool(enclosed), meanings)
 
     def _class(self, described: Json) -> Class | None:
         if described is None:
             return None
-        found = table.BY_KEY[key_of(described)].members if isinstance(described, str) else _pick(self.entries, described)
+        found = (
+            table.BY_KEY[key_of(described)].members if isinstance(described, str) else _pick(self.entries, described)
+        )
         return typed(found, Class)
 
     def _layout(self, described: Json) -> Layout:

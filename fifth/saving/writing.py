@@ -96,7 +96,7 @@ class _Writer:
                 return {"access": _access(value)}
             case MachineCode():
                 addresses = [[offset, self.word(word)] for offset, word in value.addresses]
-                return {"machine code": [b64encode(value.data).decode(), addresses]}
+                return {"machine code": [b64encode(value.data).decode(), addresses, value.relative]}
         raise CompileError(f"a saved system cannot hold a {type(value).__name__}")
 
     def quotation(self, quotation: Quotation) -> Json:

@@ -32,6 +32,8 @@ def _look_up(compiler: Compiler, string: Token, name: str, offset: int) -> Value
     number = meaning.address(compiler, word, compiler.scope)
     is_kernel_variable = isinstance(number.code, str) and number.code.startswith("%")
     if number.code is not None and number.mode == compiler.scope.number and not is_kernel_variable:
+        if not compiler.in_kernel:
+            compiler.mode.expose(number.code)
         return Value(int(number.value), number.code)
     size = bytes_of(meaning.layout.width, 16) if isinstance(meaning, Variable) else 0
     return Value(integer_of(compiler, number, word), size=size)

@@ -104,7 +104,10 @@ def test_new_leaves_the_saved_words_alone():
 
 def test_errors_still_show_the_saved_text():
     build("\\ >: ratio\nbuild s")
-    with started("s") as session, pytest.raises(FifthError, match=r"<text>:1:1: error: division by zero in 'ratio'\n\\"):
+    with (
+        started("s") as session,
+        pytest.raises(FifthError, match=r"<text>:1:1: error: division by zero in 'ratio'\n\\"),
+    ):
         session.run("1 0 ratio")
 
 

@@ -42,7 +42,12 @@ def test_the_assembler_encodes(assembler, instruction, code):
 
 @pytest.mark.parametrize(
     ("instruction", "complaint"),
-    [("mov ax bx", "a comma"), ("inc 5", "a number cannot"), ("add [bp], [bp]", "must be a register"), ("inc [si]", "only bp")],
+    [
+        ("mov ax bx", "a comma"),
+        ("inc 5", "a number cannot"),
+        ("add [bp], [bp]", "must be a register"),
+        ("inc [si]", "only bp"),
+    ],
 )
 def test_the_assembler_complains_at_the_instruction(assembler, instruction, complaint):
     with pytest.raises(FifthError, match="<text>:1:5: error"):

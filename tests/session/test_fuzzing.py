@@ -20,19 +20,34 @@ PATIENCE = 40  # rounds of the scheduler, after which a program is taken to loop
 SAMPLES = Path(__file__).parents[1] / "language"
 # These reach outside the session, to ports, files and other machines.
 OUTWARD = re.compile(r"(?i)target|kfl|defmd|include|build|file|ldf|sdf|screenshot|\bst\b|\blt\b")
-NOISE = [*"()[]|,%\"“”'.$^²»#:;\\\t\r\n\0\x1a\u0301\ufeff\ud800é数🙂", ")q", "..", ">>", ">:", "1e99", "9" * 70, "-0", "1.5"]
+NOISE = [
+    *"()[]|,%\"“”'.$^²»#:;\\\t\r\n\0\x1a\u0301\ufeff\ud800é数🙂",
+    ")q",
+    "..",
+    ">>",
+    ">:",
+    "1e99",
+    "9" * 70,
+    "-0",
+    "1.5",
+]
 PRELUDE = "var v\narray 4 t\nclass k\n.var k .x\nconst 2 c\nobj 1 1 >: o\ndup >: w\ncf: 2 alloc ds cp'sv >: d\n"
 
 
 def random_text(chance, vocabulary):
-    return "".join(chance.choice(vocabulary) + chance.choice("    \n") * (chance.random() < 0.9) for _ in range(chance.randint(1, 12)))
+    return "".join(
+        chance.choice(vocabulary) + chance.choice("    \n") * (chance.random() < 0.9)
+        for _ in range(chance.randint(1, 12))
+    )
 
 
 def damaged(chance, program, vocabulary):
     words = re.findall(r"\S+\s*", program) or [""]
     for _ in range(chance.randint(1, 3)):
         start = chance.randrange(len(words) or 1)
-        new = chance.choice([[], [chance.choice(vocabulary) + " "], [chance.choice(NOISE)], chance.choices(words or [""])])
+        new = chance.choice(
+            [[], [chance.choice(vocabulary) + " "], [chance.choice(NOISE)], chance.choices(words or [""])]
+        )
         words[start : start + chance.randint(0, 2)] = new
     return "".join(words)
 
@@ -44,7 +59,11 @@ def texts(seed):
     files = [re.sub(r"\.\. (?!---).*", "", path.read_text("utf-8")) for path in sorted(SAMPLES.rglob("*.5th"))]
     programs = [program for file in files for program in re.split(r"\.\. ---.*", file)]
     for _ in range(TEXTS_A_SEED):
-        text = damaged(chance, chance.choice(programs), vocabulary) if chance.random() < 0.5 else random_text(chance, vocabulary)
+        text = (
+            damaged(chance, chance.choice(programs), vocabulary)
+            if chance.random() < 0.5
+            else random_text(chance, vocabulary)
+        )
         if not OUTWARD.search(text):
             yield text
 
