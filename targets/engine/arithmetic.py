@@ -8,6 +8,7 @@ from typing import Any
 
 MASK = 0xFFFFFFFF
 SIGN = 0x80000000
+_INVALID = math.inf - math.inf  # the NaN that the host makes, as it does for WebAssembly
 
 
 def signed(value: int) -> int:
@@ -23,7 +24,7 @@ def _divide_signed(a: int, b: int) -> int:
 def _divide_floats(a: float, b: float) -> float:
     if b:
         return a / b
-    return math.copysign(math.inf, a) * math.copysign(1, b) if a and not math.isnan(a) else math.nan
+    return math.copysign(math.inf, a) * math.copysign(1, b) if a and not math.isnan(a) else a or _INVALID
 
 
 def _single_bits(value: float) -> int:
@@ -64,7 +65,7 @@ FUNCTIONS: dict[str, Callable[[Any, Any], Any]] = {
     "fdiv": _divide_floats,
     "fneg": lambda a, _: -a,
     "fabs": lambda a, _: abs(a),
-    "sqrt": lambda a, _: math.sqrt(a) if a >= 0 else math.nan,
+    "sqrt": lambda a, _: _INVALID if a < 0 else math.sqrt(a),
     "nearest": _whole(round),
     "floor": _whole(math.floor),
     "ceil": _whole(math.ceil),

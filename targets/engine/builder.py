@@ -56,19 +56,28 @@ class Cpu:
     memories: Sequence[Memory]  # code is fetched from the first
     lift: Callable[[Builder], None]  # describes the one instruction at `Builder.pc`
     pc_mask: int = 0xFFFF  # the bits of the program counter that count up
-    locate: Callable[[int], int] = int  # the address that a program counter stands for
+    locate: Callable[[Any], Any] = lambda pc: pc  # the address that a program counter, a number or a Value, stands for
+    can_fetch: Callable[[int], bool] = lambda pc: True  # the lifter finds the answer in `Builder.fetchable`
+
+    def after(self, pc: int, size: int) -> int:
+        """The program counter so many bytes on."""
+        return pc & ~self.pc_mask | (pc + size) & self.pc_mask
+
+    def address_of(self, pc: int) -> int:
+        return int(self.locate(pc) & self.memories[0].size - 1)
 
 
 class Path:
     """One way through an instruction: its steps in order, then all its register writes at once, then its ending."""
 
-    __slots__ = ("after", "cycles", "steps", "target", "writes")
+    __slots__ = ("after", "cycles", "links", "steps", "target", "writes")
 
     def __init__(self, writes: dict[Register, Value], cycles: Value) -> None:
         self.steps: list[Value] = []  # load, store, call, and branch (whose detail is another Path)
         self.writes = writes
         self.cycles = cycles
         self.target: Value | None = None  # None for the next instruction
+        self.links = False  # whether the jump is a call
         self.after: Callable[[Machine], object] | None = None
 
 
@@ -79,25 +88,34 @@ class Builder:
     """
 
     def __init__(self, cpu: Cpu, pc: int, read_code: Callable[[int], int]) -> None:
-        self.pc = pc
-        self.next_pc = pc  # after the bytes fetched so far
-        self.addresses: list[int] = []
+        self.fetched = b""
+        self.size = 0  # of the instruction; less than was fetched if the lifter had to look ahead
+        self.fetchable = cpu.can_fetch(pc)
+        self.placed = False  # whether the lifter asked where the instruction is. If not, its work serves any address.
         self.path = Path({}, constant(0))
-        self.text = ""  # the lifter may leave the instruction's assembly text here, for listings
         self.interruptible = False
         self.shields_next = False
+        self._pc = pc
         self._cpu = cpu
         self._read_code = read_code
 
+    @property
+    def pc(self) -> int:
+        self.placed = True
+        return self._pc
+
+    @property
+    def next_pc(self) -> int:
+        """After the bytes fetched so far."""
+        return self._cpu.after(self.pc, self.size)
+
     def fetch(self, size: int = 1) -> int:
         """The next bytes of the instruction, as a little-endian number."""
-        number, cpu = 0, self._cpu
-        for index in range(size):
-            address = cpu.locate(self.next_pc) & cpu.memories[0].size - 1
-            self.addresses.append(address)
-            number |= self._read_code(address) << 8 * index
-            self.next_pc = self.next_pc & ~cpu.pc_mask | (self.next_pc + 1) & cpu.pc_mask
-        return number
+        cpu, first = self._cpu, self.size
+        self.size += size
+        data = bytes([self._read_code(cpu.address_of(cpu.after(self._pc, at))) for at in range(first, self.size)])
+        self.fetched += data
+        return int.from_bytes(data, "little")
 
     def __getitem__(self, register: Register) -> Value:
         return self.path.writes.get(register, register.value)
@@ -144,9 +162,9 @@ class Builder:
         yield
         self.path = outer
 
-    def jump(self, target: Operand) -> None:
-        """Where to go when the instruction ends."""
-        self.path.target = constant(target)
+    def jump(self, target: Operand, links: bool = False) -> None:
+        """Where to go when the instruction ends. `links` marks a call, which is a hint for speed and no more."""
+        self.path.target, self.path.links = constant(target), links
 
     def then(self, action: Callable[[Machine], object]) -> None:
         """Calls `action(machine)` once the instruction has ended. It may change anything."""

@@ -1,14 +1,12 @@
-"""Runs one instruction's micro-operations in Python. It serves cold code, single steps and all device access."""
+"""Runs one instruction's micro-operations in Python. It serves short programs, single steps and all device access."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
-from operator import getitem
 from typing import TYPE_CHECKING, Any
 
 from targets.engine.arithmetic import FUNCTIONS
-from targets.engine.builder import Path
+from targets.engine.builder import Path, Register
 from targets.engine.storage import PC_WORD
 from targets.engine.values import FLOAT, Value
 
@@ -16,57 +14,59 @@ if TYPE_CHECKING:
     from targets.engine.machine import Machine
 
 _Step = tuple[int, Callable[[Any, Any], Any], int, int]  # cells[first] = function(cells[third], cells[fourth])
-_WORDS = 0  # the cell that holds the register file
+_MACHINE, _NEXT_PC = range(2)  # the first cells
 
 
 class Program:
     """A path, flattened into steps over numbered cells."""
 
-    __slots__ = ("after", "cells", "cycles", "known", "machine", "parts", "steps", "writes")
+    __slots__ = ("after", "cells", "cycles", "float_writes", "known", "parts", "reads", "steps", "word_of", "writes")
 
-    def __init__(self, machine: Machine, path: Path, next_pc: int, outer: Program | None = None) -> None:
-        self.machine = machine
-        self.cells: list[Any] = outer.cells if outer else [None]
+    def __init__(self, word_of: dict[Register, int], path: Path, outer: Program | None = None) -> None:
+        self.word_of = word_of
+        self.cells: list[Any] = outer.cells if outer else [None, None]
+        self.reads: list[tuple[int, int]] = outer.reads if outer else []  # cells, and the words that fill them
         self.known: dict[Value, int] = dict(outer.known) if outer else {}
         self.steps: list[_Step] = []
         self.parts: list[tuple[list[_Step], int, Program]] = []  # steps, then a condition and its branch
         for step in path.steps:
             if step.op == "branch":
                 condition = self._cell(step.args[0])
-                self.parts.append((self.steps, condition, Program(machine, step.detail, next_pc, self)))
+                self.parts.append((self.steps, condition, Program(word_of, step.detail, self)))
                 self.steps = []
             else:
                 self._cell(step)
-        word_of = machine.storage.word_of
-        writes = [(register, self._cell(value)) for register, value in path.writes.items()]
-        self.writes = [(word_of[register], cell) for register, cell in writes if register.bits != FLOAT]
-        self.writes.append((PC_WORD, self._new(next_pc) if path.target is None else self._cell(path.target)))
+        writes = [(word_of[register], self._cell(value), register.bits) for register, value in path.writes.items()]
+        self.float_writes = [(word // 2, cell) for word, cell, bits in writes if bits == FLOAT]
+        self.writes = [(word, cell) for word, cell, bits in writes if bits != FLOAT]
+        self.writes.append((PC_WORD, _NEXT_PC if path.target is None else self._cell(path.target)))
         self.cycles = self._cell(path.cycles)
         self.after = path.after
-        for register, cell in writes:
-            if register.bits == FLOAT:
-                self._step(self._set_float, self._new(word_of[register] // 2), cell)
+        self.known = {}
 
-    def run(self) -> None:
-        cells, machine = self.cells, self.machine
-        cells[_WORDS] = machine.storage.words
+    def run(self, machine: Machine, next_pc: int, cells: list[Any] | None = None) -> None:
+        storage = machine.storage
+        if cells is None:
+            cells, words = self.cells.copy(), storage.words
+            cells[_MACHINE], cells[_NEXT_PC] = machine, next_pc
+            for cell, word in self.reads:
+                cells[cell] = words[word]
         for steps, condition, branch in self.parts:
             for result, function, a, b in steps:
                 cells[result] = function(cells[a], cells[b])
             if cells[condition]:
-                branch.run()
+                branch.run(machine, next_pc, cells)
                 return
         for result, function, a, b in self.steps:
             cells[result] = function(cells[a], cells[b])
-        words = machine.storage.words
+        words = storage.words  # a call may have moved them
         for word, cell in self.writes:
             words[word] = cells[cell]
+        for index, cell in self.float_writes:
+            storage.floats[index] = cells[cell]
         machine.cycles += cells[self.cycles]
         if self.after:
             machine.call_host(self.after, ())
-
-    def _set_float(self, index: int, number: float) -> None:
-        self.machine.storage.floats[index] = number
 
     def _new(self, content: Any) -> int:
         self.cells.append(content)
@@ -76,6 +76,13 @@ class Program:
         result = self._new(None)
         self.steps.append((result, function, a, b))
         return result
+
+    def _gather(self, args: list[int]) -> int:
+        """A cell with a tuple of these, as a step has only two operands."""
+        cell, paired = (self._step(_pair, args[0], args[1]), 2) if len(args) > 1 else (self._new(()), 0)
+        for arg in args[paired:]:
+            cell = self._step(_append, cell, arg)
+        return cell
 
     def _cell(self, value: Value) -> int:
         cell = self.known.get(value)
@@ -88,22 +95,40 @@ class Program:
         if op == "constant":
             return self._new(detail)
         if op == "register" and value.bits == FLOAT:
-            storage = self.machine.storage
-            return self._step(lambda index, _: storage.floats[index], self._new(storage.word_of[detail] // 2), 0)
+            return self._step(_float_register, _MACHINE, self._new(self.word_of[detail] // 2))
         if op == "register":
-            return self._step(getitem, _WORDS, self._new(self.machine.storage.word_of[detail]))
+            self.reads.append((self._new(None), self.word_of[detail]))
+            return self.reads[-1][0]
         args = [self._cell(arg) for arg in value.args]
         if op in FUNCTIONS:
             return self._step(FUNCTIONS[op], args[0], args[1])
-        cells, machine = self.cells, self.machine
         if op == "select":
-            return self._step(lambda a, b: a if cells[args[2]] else b, args[0], args[1])
+            return self._step(_select, self._gather(args[:2]), args[2])
         if op == "load":
-            return self._step(partial(machine.storage.load, *detail), args[0], args[1])
+            return self._step(
+                lambda machine, place: machine.storage.load(*detail, *place), _MACHINE, self._gather(args)
+            )
         if op == "store":
-            memory, size = detail
-            return self._step(lambda a, b: machine.storage.store(memory, size, a, b, cells[args[2]]), args[0], args[1])
-        result = self._step(lambda _a, _b: machine.call_host(detail, [cells[arg] for arg in args]), 0, 0)
-        if value.bits == FLOAT:
-            return result
-        return self._step(lambda number, mask: (number or 0) & mask, result, self._new((1 << value.bits) - 1))
+            return self._step(lambda machine, rest: machine.storage.store(*detail, *rest), _MACHINE, self._gather(args))
+        result = self._step(lambda machine, operands: machine.call_host(detail, operands), _MACHINE, self._gather(args))
+        return result if value.bits == FLOAT else self._step(_masked, result, self._new((1 << value.bits) - 1))
+
+
+def _pair(a: Any, b: Any) -> tuple[Any, ...]:
+    return a, b
+
+
+def _append(earlier: tuple[Any, ...], last: Any) -> tuple[Any, ...]:
+    return (*earlier, last)
+
+
+def _select(choices: tuple[Any, Any], condition: int) -> Any:
+    return choices[not condition]
+
+
+def _masked(number: int | None, mask: int) -> int:
+    return (number or 0) & mask
+
+
+def _float_register(machine: Machine, index: int) -> float:
+    return machine.storage.floats[index]

@@ -11,7 +11,7 @@ from targets.engine.evaluator import Program
 from targets.engine.probes import Probes
 from targets.engine.spin import SpinDetector
 from targets.engine.storage import PC_WORD, REQUEST_WORD, Diverted, Guard, Storage
-from targets.engine.tiers import OUTSIDE, Tiers
+from targets.engine.tiers import Tiers
 from targets.faults import Fault, RunFault
 
 _STEPS_A_RUN = 2000  # evaluated instructions; keeps a run to some milliseconds
@@ -34,7 +34,7 @@ class Machine:
         self.take_interrupt: Callable[[], bool] = lambda: False
         self.after_step: Callable[[], None] | None = None  # while it is set, nothing is translated
         self.storage: Storage = Storage(cpu, lambda address: self.code.forget(address))
-        self.code: Code = Code(cpu, self.storage)
+        self.code: Code = Code(cpu, self.storage, lambda pc: self.tiers.forget(pc))
         self.tiers: Tiers = Tiers(self)
         self.probes: Probes = Probes(self)
         self._spin = SpinDetector(self.storage)
@@ -56,7 +56,6 @@ class Machine:
     @pc.setter
     def pc(self, pc: int) -> None:
         self.storage.words[PC_WORD] = pc
-        self.tiers.origin = OUTSIDE
         self.wake()
 
     @property
@@ -136,17 +135,16 @@ class Machine:
         if (probes.steppers or pc in probes.breakpoints) and probes.holds_back(pc):
             return
         instruction = self.code[pc]
-        if instruction.program is None:
-            instruction.program = Program(self, instruction.path, instruction.next_pc)
-        self._shielded = instruction.shields_next
-        self._may_interrupt |= instruction.interruptible
-        self.storage.disturbed = instruction.interruptible and self.interrupt_request
+        shape = instruction.shape
+        if shape.program is None:
+            shape.program = Program(self.storage.word_of, shape.path)
+        self._shielded = shape.shields_next
+        self._may_interrupt |= shape.interruptible
         after_step, before = self.after_step, self.cycles
         try:
-            instruction.program.run()
+            shape.program.run(self, instruction.next_pc)
         except Diverted:
             return
-        self.tiers.note(instruction)
         if probes.profile:
             probes.profile.cycles[pc] += self.cycles - before
             probes.profile.runs[pc] += 1
@@ -161,7 +159,7 @@ class Machine:
         """How micro-operations reach Python."""
         self._polled = False
         result = function(self, *args)
-        self._may_interrupt = self.storage.disturbed = True
+        self._may_interrupt = True
         if self._polled:
             self.spinning = self._spin.polled()
         elif self._spin.watching:

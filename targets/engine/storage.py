@@ -11,9 +11,9 @@ CODE_MARK = 1  # an instruction was lifted from this byte
 GUARD_MARK = 2
 WRAP_MARK = 4  # the last byte of a window, where translated code must not begin a word
 
-# Words that translated code shares with Python. The registers follow them.
-PC_WORD, BUDGET_WORD, REQUEST_WORD, ORIGIN_WORD, CROSSINGS_WORD, FIRST_REGISTER_WORD = range(6)
-_HEADER_SIZE = 4096
+# Words that WebAssembly shares with Python. The registers follow them.
+PC_WORD, BUDGET_WORD, REQUEST_WORD, STOP_WORD, HOT_WORD, FIRST_REGISTER_WORD = range(6)
+_HEADER_SIZE, _PAGE = 1024, 4096
 _CHUNK = 1 << 16
 
 Guard = Callable[[int, int], bool | None]
@@ -33,22 +33,21 @@ class Storage:
             self.word_of[register] = free_word + -free_word % size
             free_word = self.word_of[register] + size
         self.start_of: dict[Memory, int] = {}
-        end = _HEADER_SIZE
+        end = _PAGE
         for memory in cpu.memories:
             self.start_of[memory] = end
             end += max(memory.size, 8)
-        self.marks = end  # the distance from a byte to its mark
-        self.size = 2 * end + 8
+        self.marks = end + _PAGE // 2  # the distance from a byte to its mark, which must not share its cache set
+        self.size = self.marks + end + 8
         self.guards: list[tuple[range, int, Guard]] = []
         self.journal: dict[int, int] | None = None  # if set, gathers what stored bytes held before
-        self.disturbed = False  # set by whatever translated code could not have done
         self._code_start = self.start_of[cpu.memories[0]]
         self._on_code_write = on_code_write
         self._use(memoryview(mmap.mmap(-1, self.size)))
 
     def _use(self, buffer: memoryview) -> None:
-        self.bytes, self.words = buffer, buffer[:_HEADER_SIZE].cast("I")
-        self.floats = buffer[:_HEADER_SIZE].cast("d")  # a float register's index is half its word's
+        header = buffer[:_HEADER_SIZE]  # a float register's index is half its word's
+        self.bytes, self.words, self.floats = buffer, header.cast("I"), header.cast("d")
 
     def move_to(self, buffer: memoryview) -> None:
         """Goes on in a new buffer full of zeros."""
@@ -83,7 +82,6 @@ class Storage:
                 buffer[place : place + size] = data
                 return
         for place, byte in zip(self._places(memory, base, offset, size), data, strict=True):
-            self.disturbed |= bool(buffer[place + self.marks] & (CODE_MARK | GUARD_MARK))
             if buffer[place + self.marks] & GUARD_MARK and not self._permitted(place, byte):
                 continue
             if self.journal is not None:

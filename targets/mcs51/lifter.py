@@ -7,7 +7,6 @@ from targets.engine import Builder, Cpu, Value, select
 from targets.mcs51 import cpu
 from targets.mcs51.cpu import CARRY, EXTERNAL, HALF_CARRY, INTERNAL, OVERFLOW, SP, A, B, read, write
 from targets.mcs51.instructions import CLOCKS_PER_CYCLE, Operand, decode
-from targets.mcs51.listing import instruction_text
 
 _LOGIC = {"anl": operator.and_, "orl": operator.or_, "xrl": operator.xor}
 _DPTR = Operand("dptr")
@@ -20,13 +19,13 @@ def describe(ram: range) -> Cpu:
 
 
 def _lift(b: Builder, ram: range) -> None:
-    instruction = decode(lambda _: b.fetch(), b.pc)
+    instruction = decode(lambda _: b.fetch(), 0)
+    if instruction and instruction.form.kinds[-1:] in (("rel",), ("addr11",)):
+        instruction = decode(lambda address: b.fetched[address - b.pc & 0xFFFF], b.pc)
     if instruction is None:
-        b.text = "db $A5"
         b.illegal()
         return
     form, operands = instruction
-    b.text = instruction_text(instruction)
     b.cycles(form.cycles * CLOCKS_PER_CYCLE)
     if form.kinds[-1:] == ("rel",) and form.mnemonic != "sjmp":
         with b.when(_condition(b, form.mnemonic, *operands[:-1])):
@@ -69,7 +68,7 @@ def _transfer(b: Builder, mnemonic: str, operands: tuple[Operand, ...]) -> bool:
             b.store(INTERNAL, b[SP] + 1 & 0xFF, b.next_pc & 0xFF)
             b.store(INTERNAL, b[SP] + 2 & 0xFF, b.next_pc >> 8)
             b[SP] += 2
-            b.jump(operands[0].value)
+            b.jump(operands[0].value, links=True)
         case "ret" | "reti":
             b.jump(b.load(INTERNAL, b[SP]) << 8 | b.load(INTERNAL, b[SP] - 1 & 0xFF))
             b[SP] -= 2

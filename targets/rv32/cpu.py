@@ -145,7 +145,7 @@ def _system(b: Builder, name: str) -> None:
 
 def _lift(b: Builder) -> None:
     b.cycles(1)
-    if b.pc & 3 or not 0 <= b.pc - RAM_START < LARGEST_RAM:
+    if not b.fetchable:
         return _raise(b, Cause.MISALIGNED_FETCH if b.pc & 3 else Cause.FETCH_FAULT)
     decoded = i.decode(b.fetch(4))
     if decoded is None:
@@ -153,7 +153,8 @@ def _lift(b: Builder) -> None:
     name, operands = decoded
     form = i.TABLE[name][0]
     if name in ("jal", "jalr"):
-        b.jump(b.pc + operands[1] if name == "jal" else _read(b, operands[1]) + operands[2] & ~1)
+        target = b.pc + operands[1] if name == "jal" else _read(b, operands[1]) + operands[2] & ~1
+        b.jump(target, links=operands[0] != 0)
         _write(b, operands[0], b.next_pc)
     elif form is i.UPPER:
         _write(b, operands[0], operands[1] + (b.pc if name == "auipc" else 0))
@@ -175,7 +176,11 @@ def _lift(b: Builder) -> None:
     return None
 
 
-CPU = Cpu("rv32", REGISTERS, [RAM], _lift, pc_mask=0xFFFFFFFF)
+def _can_fetch(pc: int) -> bool:
+    return not pc & 3 and 0 <= pc - RAM_START < LARGEST_RAM
+
+
+CPU = Cpu("rv32", REGISTERS, [RAM], _lift, pc_mask=0xFFFFFFFF, can_fetch=_can_fetch)
 
 
 def enter_trap(machine: Machine, cause: int, value: int = 0) -> None:

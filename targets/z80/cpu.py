@@ -33,7 +33,9 @@ class _Lifter:
         return self.b[PAIRS[operand[1:3]]] + self.instruction.displacement
 
     def read(self, operand: str) -> Value:
-        if operand in ("n", "nn", "rel", "0"):
+        if operand == "rel":
+            return constant(self.b.pc + self.instruction.value & 0xFFFF)
+        if operand in ("n", "nn", "0"):
             return constant(self.instruction.value)
         if operand[0] == "(":
             return self.b.load(RAM, self.address(operand), self.size)
@@ -208,7 +210,7 @@ class _Lifter:
 
     def enter(self, address: int) -> None:
         self.push_value(self.b.next_pc)
-        self.b.jump(address)
+        self.b.jump(address, links=True)
 
     def call(self, *operands: str) -> None:
         self.transfer(self.holds(operands[0]) if operands[1:] else None, lambda: self.enter(self.instruction.value))
@@ -243,14 +245,12 @@ class _Lifter:
 
 
 def _lift(b: Builder) -> None:
-    instruction = fetch(b.fetch, b.pc)
+    instruction = fetch(b.fetch, 0)
     if instruction is None:
-        b.text = "(illegal)"
         return b.illegal()
     form = instruction.form
-    b.text = str(instruction)
     b.cycles(form.cycles)
-    b.next_pc = (b.pc + form.size) & 0xFFFF  # a lone prefix is known only from the byte after it
+    b.size = form.size  # a lone prefix is known only from the byte after it
     b[r.REFRESH] += min(len(form.opcode), 2)
     method = form.mnemonic + "_" if form.mnemonic in ("in", "and", "or") else form.mnemonic
     getattr(_Lifter(b, instruction), method)(*form.operands)

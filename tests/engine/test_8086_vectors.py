@@ -3,17 +3,17 @@
 import gzip
 import json
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
 
 from targets.engine import Machine
-from targets.engine.tiers import OUTSIDE
 from targets.i8086 import cpu
 
 FOLDER = os.environ.get("FIFTH_VECTORS")
 pytestmark = pytest.mark.skipif(not FOLDER, reason="FIFTH_VECTORS does not name the folder of test vectors")
+PORTS = {"E4", "E5", "E6", "E7", "EC", "ED", "EE", "EF"}  # their devices are Python, so these are always evaluated
 NAMED = {
     name: getattr(cpu, name.upper()) for name in ("ax", "bx", "cx", "dx", "sp", "bp", "si", "di", "ds", "es", "ss")
 }
@@ -67,20 +67,23 @@ def test_every_vector_on_the_evaluator(vectors):
     assert failures([vector for group in vectors.values() for vector in group], Machine.step) == []
 
 
-def test_every_opcode_on_the_translator(vectors):
-    translated = set()
+def runs_without_python(vectors, translated, each):
+    """Checks so many vectors of each opcode. Returns how many of them needed no step of the evaluator."""
+    machine, counts = Machine(cpu.CPU), Counter()
 
-    def translate_and_run(machine):
-        regions, start = machine.tiers.load(), machine.pc
-        regions.translate_from(machine.code[start])
-        if start in regions.entries and regions.run(start, 1) != OUTSIDE:
-            translated.add(current["opcode"])
-        elif machine.pc == start:
-            machine.step()
-        regions.forget(start)
+    def step(machine):
+        counts[vector["opcode"]] += machine.tiers.load().run_alone(translated)
 
-    machine = Machine(cpu.CPU)
     for group in vectors.values():
-        for current in group[:6]:
-            assert differences(machine, current, translate_and_run) == {}, current["name"]
-    assert set(vectors) - translated == {"E4", "E5", "E6", "E7", "EC", "ED", "EE", "EF"}  # ports are Python's
+        for index, vector in enumerate(group):
+            if index < each or (counts[vector["opcode"]] < 5 and vector["opcode"] not in PORTS):
+                assert differences(machine, vector, step) == {}, vector["name"]
+    return counts
+
+
+def test_every_opcode_on_the_interpreter(vectors):
+    assert {opcode for opcode, count in runs_without_python(vectors, False, 12).items() if count < 5} == PORTS
+
+
+def test_every_opcode_on_the_translator(vectors):
+    assert {opcode for opcode, count in runs_without_python(vectors, True, 5).items() if count < 5} == PORTS

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 
 from targets.engine import Builder, Cpu, Machine
-from targets.engine.translator import regions
+from targets.engine.values import FLOAT
 from targets.i8086 import cpu as i8086
 from targets.mcs51.lifter import describe
 from targets.rv32 import cpu as rv32
@@ -77,7 +77,9 @@ def random_code(rng, subject):
 
 
 def registers(machine):
-    return bytes(machine.storage.bytes[4 * min(machine.storage.word_of.values()) : 1024])
+    """Which of two NaNs an operation passes on is left open, so floats are compared as text."""
+    floats, words = machine.storage.floats, machine.storage.words
+    return [repr(floats[n // 2]) if each.bits == FLOAT else words[n] for each, n in machine.storage.word_of.items()]
 
 
 def new_machine(subject, code, seed):
@@ -118,7 +120,7 @@ def compare(subject, seed):
     rng = random.Random(seed)
     code = random_code(rng, subject)
     slow, fast = new_machine(subject, code, seed), new_machine(subject, code, seed)
-    fast.tiers.hot, fast.tiers.steps_before_loading = rng.choice([1, 2, 4]), 0
+    fast.tiers.hot, fast.tiers.steps_before_loading = rng.choice([1, 2, 4, 9]), 0
     steps = 0
     while steps < STEPS:
         fast.halted = False
@@ -137,11 +139,9 @@ def compare(subject, seed):
         if not 0 <= fast.pc - subject.start < len(code) and registers(fast) == registers(slow):
             fast.pc = slow.pc = subject.start
     assert memories(fast) == memories(slow), f"seed {seed}"
-    return fast.tiers.load().translated
+    return fast.tiers.load().regions.translated
 
 
 @pytest.mark.parametrize("name", SUBJECTS)
-def test_translated_code_does_what_the_evaluator_does(name, monkeypatch):
-    monkeypatch.setattr(regions, "_CROSSINGS_A_REVIEW", 3)
-    monkeypatch.setattr(regions, "_CROSSINGS_AN_INSTRUCTION", 0)
+def test_translated_code_does_what_the_evaluator_does(name):
     assert sum(map(partial(compare, SUBJECTS[name]), SEEDS)) > 10 * len(SEEDS)

@@ -22,10 +22,10 @@ def finish(machine):
 @pytest.fixture
 def machine():
     machine = Machine(CPU)
-    machine.tiers.steps_before_loading = 0
+    machine.tiers.steps_before_loading, machine.tiers.hot = 0, 50
     machine.write(RAM, 0, PROGRAM)
     finish(machine)
-    assert machine.tiers.regions.entries
+    assert machine.tiers.driver.regions.holding
     return machine
 
 
@@ -72,11 +72,11 @@ def test_nothing_is_heard_while_probes_are_ignored(machine):
 
 
 def test_a_profile_is_exact_in_translated_code(machine):
-    before, translated = machine.cycles, machine.tiers.regions.translated
+    before, translated = machine.cycles, machine.tiers.driver.regions.translated
     with machine.probes.counting() as profile:
         rerun(machine)
         finish(machine)
-    assert machine.tiers.regions.translated > translated
+    assert machine.tiers.driver.regions.translated > translated
     assert profile.runs == {0: 1, 3: 1000, 5: 1000, 8: 1000, 10: 1}
     assert profile.cycles == {0: 4, 3: 3000, 5: 10000, 8: 999 * 17 + 5, 10: 2}
     assert profile.cycles.total() == machine.cycles - before

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from targets.engine import Machine
-from targets.engine.tiers import OUTSIDE
 from targets.z80 import registers as r
 from targets.z80.cpu import CPU
 from targets.z80.decoder import fetch
@@ -64,14 +63,8 @@ def check_on_the_translator(vectors):
     translated = set()
 
     def translate_and_run(machine):
-        regions, start = machine.tiers.load(), machine.pc
-        regions.translate_from(machine.code[start])
-        if start in regions.entries and regions.run(start, 1) != OUTSIDE:
+        if machine.tiers.load().run_alone(translated=True):
             translated.add(vector["opcode"])
-        elif machine.cycles == 0:
-            machine.step()
-        for offset in range(4):  # or a later vector's store here would count as one into code
-            machine.code.forget(start + offset & 0xFFFF)
 
     machine = Machine(CPU)
     for vector in vectors:

@@ -1,1 +1,1 @@
-"""Turns hot regions of guest code into WebAssembly. It is imported only once something is hot."""
+"""Runs guest code as WebAssembly: interpreted at first, and translated once it is hot. Short runs never import it."""

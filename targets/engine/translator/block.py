@@ -4,7 +4,7 @@ Instructions are run symbolically, so a register or flag costs something only wh
 There it is written both to its local and to the register file, so that leaving the region takes no work.
 
 Whatever is unusual (a device, a marked byte, a word that wraps) makes the code give up: it returns to the last
-*checkpoint*, from where the evaluator does the same again. That is safe until a store follows a load.
+*checkpoint*, from where the interpreter does the same again. That is safe until a store follows a load.
 """
 
 from __future__ import annotations
@@ -14,15 +14,19 @@ from typing import TYPE_CHECKING
 
 from targets.engine.builder import Path, Register
 from targets.engine.code import Instruction
-from targets.engine.storage import BUDGET_WORD, CODE_MARK, GUARD_MARK, PC_WORD, REQUEST_WORD, WRAP_MARK
+from targets.engine.storage import CODE_MARK, GUARD_MARK, PC_WORD, REQUEST_WORD, WRAP_MARK
 from targets.engine.translator import wasm
-from targets.engine.translator.function import BUDGET, Held
-from targets.engine.translator.runtime import EVALUATE
-from targets.engine.translator.summary import EVERYTHING, needs_evaluator
+from targets.engine.translator.function import BUDGET, DEPTH, Held
+from targets.engine.translator.interpreter import look_up
+from targets.engine.translator.records import CYCLES, ENTRY, RUNS, SLOT
+from targets.engine.translator.summary import EVERYTHING, needs_evaluator, summary_of
 from targets.engine.values import FLOAT, Value, combine, constant, select
 
 if TYPE_CHECKING:
     from targets.engine.translator.region import RegionWriter
+
+GIVE_UP, LEAVE = "give up", "leave"  # labels; a branch to the first takes the checkpoint along
+_DEEPER = wasm.get(DEPTH) + wasm.integer(1) + wasm.BINARY["sub"]
 
 
 class BlockWriter:
@@ -51,15 +55,15 @@ class BlockWriter:
         while pc is not None:
             instruction = self.plan.instructions[pc]
             self._begin(instruction)
-            pc = self._path(instruction, instruction.path)
+            pc = self._path(instruction, instruction.shape.path)
 
     def _begin(self, instruction: Instruction) -> None:
         self.pc, self.translated = instruction.pc, {}
-        may_give_up = instruction.interruptible or _may_give_up(instruction.path)
+        may_give_up = summary_of(instruction.shape, self.region.storage.word_of).may_give_up
         if may_give_up and (self.checkpoint is None or instruction.disturbances):
             self._flush(self.plan.live[self.pc])
             self.checkpoint, self.loaded = self.pc, False
-        if instruction.interruptible:
+        if instruction.shape.interruptible:
             self.function.code += wasm.load_word(REQUEST_WORD)
             self._give_up_if_true()
 
@@ -91,12 +95,16 @@ class BlockWriter:
             return None
         target = constant(instruction.next_pc) if path.target is None else self._value(path.target)
         self.cycles += self._value(path.cycles)
-        if self.region.counter_of:
-            self.uncounted += ((self.region.counter_of(self.pc), self._value(path.cycles)),)
+        if self.region.counting:
+            self.uncounted += ((self.pc, self._value(path.cycles)),)
         self.changed |= {register: self._value(value) for register, value in path.writes.items()}
-        if path.target is None or path.target.op == "constant":
+        if path.links:
+            self._call(target, instruction.next_pc)
+        elif path.target is None or path.target.op == "constant":
             return self._go(target.detail)
-        self._go_computed(target)
+        else:
+            self._set_out(target)
+            self.function.code += wasm.BR + self.function.depth(LEAVE)
         return None
 
     def _branch(self, instruction: Instruction, condition: Value, path: Path) -> None:
@@ -194,22 +202,23 @@ class BlockWriter:
             function.push(self.cycles, self.held)
             function.code += wasm.BINARY["sub"] + wasm.put(BUDGET)
             self.cycles = constant(0)
-        for counter, cycles in self.uncounted:
-            for place, amount in ((counter, cycles), (counter + 8, constant(1))):
-                function.code += wasm.integer(0) * 2 + wasm.LOAD_WIDE + wasm.unsigned(place)
-                function.push(amount, self.held)
-                function.code += wasm.WIDEN + wasm.ADD_WIDE + wasm.STORE_WIDE + wasm.unsigned(place)
+        records, amount = self.region.records, self.region.scratch[0].detail
+        for pc, cycles in self.uncounted:
+            function.push(cycles, self.held)
+            function.code += wasm.put(amount) + records.add(records.fixed(pc), CYCLES, wasm.get(amount))
+            function.code += records.add(records.fixed(pc), RUNS, wasm.integer(1))
         self.uncounted = ()
 
     def _go(self, pc: int) -> int | None:
         if pc in self.plan.inlined:
             return pc
-        live = self.plan.live.get(pc, EVERYTHING)
-        self._flush(live)
         if pc not in self.plan.live:
-            self.leave(constant(pc), EVALUATE if self.region.needs_evaluator(pc) else self.pc)
+            self._set_out(constant(pc))
+            self._enter(self.region.records.fixed(pc), wasm.TAIL_CALL_SLOT)
             return None
-        carried = [register for register in self.changed if live >> self.region.storage.word_of[register] & 1]
+        self._flush(self.plan.live[pc])
+        needed = self.plan.carried_to(pc)
+        carried = [register for register in self.changed if needed >> self.region.storage.word_of[register] & 1]
         for register in carried:
             self.function.push(self.changed[register], self.held)
         for register in reversed(carried):
@@ -217,45 +226,54 @@ class BlockWriter:
         self.region.branch_to(pc)
         return None
 
-    def _go_computed(self, target: Value) -> None:
-        guesses = self.plan.guesses[self.pc]
-        if len(guesses) > 2:
-            live = EVERYTHING
-            for guess in guesses:
-                live &= self.plan.live[guess]
-            self._flush(live)
-            self.checkpoint = None
-        for guess in guesses:
-            self.function.push(target == guess, self.held)
-            self.function.open(wasm.IF)
-            branch = self.fork()
-            branch.write(branch._go(guess))
-            self.function.close()
+    def _set_out(self, target: Value) -> None:
+        """Puts the whole state where other code finds it."""
         self._flush(EVERYTHING)
-        self.leave(target, self.pc)
+        self.function.code += wasm.integer(0)
+        self.function.push(target, self.held)
+        self.function.code += wasm.store(4, 4 * PC_WORD)
 
-    def leave(self, target: Value, origin: int) -> None:
-        function = self.function
-        function.code += wasm.integer(0)
-        function.push(target, self.held)
-        function.code += wasm.store(4, 4 * PC_WORD) + wasm.store_word(BUDGET_WORD, wasm.get(BUDGET))
-        function.code += wasm.integer(origin) + wasm.RETURN
+    def _enter(self, record: bytes, call: bytes) -> None:
+        records = self.region.records
+        depth = _DEEPER if call == wasm.CALL_SLOT else wasm.get(DEPTH)
+        self.function.code += records.get(record, ENTRY) + wasm.get(BUDGET) + depth + records.get(record, SLOT) + call
+
+    def _call(self, target: Value, return_pc: int) -> None:
+        """A call of the guest is one of the host, which then foresees the return. The guest may well not return."""
+        region, function = self.region, self.function
+        self._set_out(target)
+        if target.op != "constant":
+            pc, record = region.scratch
+            function.code += wasm.load_word(PC_WORD) + wasm.put(pc.detail)
+            look_up(function, region.records, pc, record)
+            self._enter(wasm.get(record.detail), wasm.CALL_SLOT)
+        elif target.detail in self.plan.entries:
+            function.code += wasm.integer(region.numbers[target.detail]) + wasm.get(BUDGET) + _DEEPER
+            function.code += wasm.CALL + wasm.unsigned(region.number)
+        else:
+            self._enter(region.records.fixed(target.detail), wasm.CALL_SLOT)
+        elsewhere = wasm.load_word(PC_WORD) + wasm.integer(return_pc) + wasm.BINARY["ne"]
+        function.code += wasm.put(BUDGET) + elsewhere
+        function.open(wasm.IF)
+        function.code += wasm.integer(return_pc) + wasm.get(BUDGET) + _DEEPER + wasm.CALL + wasm.unsigned(wasm.FOLLOW)
+        function.code += wasm.put(BUDGET) + elsewhere + wasm.BR_IF + function.depth(LEAVE)
+        function.close()
+        if return_pc not in self.plan.live:
+            self._enter(region.records.fixed(return_pc), wasm.TAIL_CALL_SLOT)
+            return
+        if guesses_fail := region.guesses_fail():
+            function.code += guesses_fail + wasm.BR_IF + function.depth(LEAVE)
+        region.reload(self.plan.carried_to(return_pc))
+        region.branch_to(return_pc)
 
     def _give_up(self) -> None:
         assert self.checkpoint is not None
-        self.leave(constant(self.checkpoint), EVALUATE)
+        self.function.code += wasm.integer(self.checkpoint) + wasm.BR + self.function.depth(GIVE_UP)
 
     def _give_up_if_true(self) -> None:
         self.function.open(wasm.IF)
         self._give_up()
         self.function.close()
-
-
-def _may_give_up(path: Path) -> bool:
-    return path.after is not None or any(
-        _may_give_up(step.detail) if step.op == "branch" else step.op != "load" or step.detail[1] > 1
-        for step in path.steps
-    )
 
 
 def _aligned(value: Value, size: int) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Hashable
 from targets.engine.translator import wasm
 from targets.engine.values import FLOAT, Value, select
 
-NEXT, BUDGET = 0, 1  # locals: the number of the block to go to, and the cycles left
+# The parameters: the number of the block to go to, the cycles left, and how many more calls may nest.
+NEXT, BUDGET, DEPTH = range(3)
 
 Held = dict[Value, int]  # the values that have been computed on the way here, and the locals that hold them
 
@@ -13,15 +14,18 @@ Held = dict[Value, int]  # the values that have been computed on the way here, a
 class Function:
     def __init__(self) -> None:
         self.code = bytearray()
-        self.locals = [wasm.I32]  # NEXT is the parameter
-        self.read: set[int] = set()  # the registers' locals that the code reads
+        self.locals: list[bytes] = []
         self._labels: list[Hashable] = []
         self._temporaries: dict[bytes, list[int]] = {wasm.I32: [], wasm.F64: []}
         self._spare: dict[bytes, list[int]] = {}
+        self.free_temporaries()
 
-    def new_local(self, kind: bytes = wasm.I32) -> int:
-        self.locals.append(kind)
-        return len(self.locals)
+    def body(self) -> bytes:
+        return wasm.body(self.locals, bytes(self.code))
+
+    def new_local(self, bits: int = 32) -> Value:
+        self.locals.append(wasm.F64 if bits == FLOAT else wasm.I32)
+        return Value("local", (), bits, DEPTH + len(self.locals))
 
     def free_temporaries(self) -> None:
         self._spare = {kind: list(numbers) for kind, numbers in self._temporaries.items()}
@@ -30,7 +34,7 @@ class Function:
         kind = wasm.F64 if value.bits == FLOAT else wasm.I32
         if self._spare[kind]:
             return self._spare[kind].pop()
-        self._temporaries[kind].append(self.new_local(kind))
+        self._temporaries[kind].append(self.new_local(value.bits).detail)
         return self._temporaries[kind][-1]
 
     def open(self, construct: bytes, label: Hashable = None) -> None:
@@ -51,7 +55,6 @@ class Function:
             code += wasm.real(value.detail) if value.bits == FLOAT else wasm.integer(value.detail)
             return
         if op == "local":
-            self.read.add(value.detail)
             code += wasm.get(value.detail)
             return
         if value in held:

@@ -4,60 +4,64 @@ A block is a tree: it has one way in, and takes in every instruction that only i
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
+from targets.engine.builder import Register
 from targets.engine.code import Instruction
-from targets.engine.translator.summary import EVERYTHING, Summary
+from targets.engine.translator.summary import EVERYTHING, Ending, summary_of
 
-_MOST_GUESSES = 12  # targets of one computed jump that are tested for inside the region
-_LARGEST_COPY = 12  # instructions added by copying a short tail into the blocks that share it
-_DEEPEST_TREE = 60
+_LARGEST_COPY = 6  # instructions added by copying a short tail into the blocks that share it
+_DEEPEST_TREE = 40
 
 
 class Plan:
     def __init__(
-        self, instructions: dict[int, Instruction], seeds: Iterable[int], summary_of: Callable[[Instruction], Summary]
+        self,
+        instructions: dict[int, Instruction],
+        entries: Iterable[int],
+        heat: dict[int, int],
+        word_of: dict[Register, int],
     ) -> None:
-        self.instructions = instructions
-        self.summaries = {pc: summary_of(instruction) for pc, instruction in instructions.items()}
-        self.guesses = {pc: self._guess(pc) for pc in instructions}
-        self.successors = {pc: self._successors(pc) for pc in instructions}
-        self.entries = set(seeds) | {pc for pc in instructions if self._reached_from_outside(pc)}
+        self.instructions, self.heat = instructions, heat
+        self._summaries = {pc: summary_of(instruction.shape, word_of) for pc, instruction in instructions.items()}
+        self._successors = {
+            pc: [target for target in self._summaries[pc].following(instruction.next_pc) if target in instructions]
+            for pc, instruction in instructions.items()
+        }
+        returns = {
+            instruction.next_pc
+            for pc, instruction in instructions.items()
+            if instruction.next_pc in instructions and any(ending.links for ending in self._summaries[pc].endings)
+        }
+        self.entries = set(entries) | returns
         self.loop_heads: set[int] = set()  # every cycle passes one, so the budget is tested there
         order = self._postorder()
         self.entries |= self.loop_heads
         self.inlined: set[int] = set()  # copied into each block that leads there
         self.exits: dict[int, set[int]] = {}
-        self._cut(order)
-        self.live = self._liveness(order)
+        self._cut(order, returns)
+        self.reloading = self.entries - self.loop_heads  # blocks that begin by reading the register file
+        self.live = self._liveness(order)  # what the register file must hold
+        self.needed = self._needs(order)  # what the locals must hold
 
-    def reads(self, word: int) -> bool:
-        """Whether translated code might use the register with this word."""
-        return any(summary.read >> word & 1 for summary in self.summaries.values())
+    def only_reads(self, word: int) -> bool:
+        summaries = self._summaries.values()
+        return any(each.read >> word & 1 for each in summaries) and not any(
+            each.written >> word & 1 for each in summaries
+        )
 
-    def _guess(self, pc: int) -> list[int]:
-        if all(ending.target is not None or ending.evaluated for ending in self.summaries[pc].endings):
-            return []
-        seen = self.instructions[pc].targets
-        return sorted((target for target in seen if target in self.instructions), key=lambda target: -seen[target])[
-            :_MOST_GUESSES
-        ]
-
-    def _successors(self, pc: int) -> list[int]:
-        fixed = [ending.target for ending in self.summaries[pc].endings]
-        return [target for target in fixed if target is not None and target in self.instructions] + self.guesses[pc]
-
-    def _reached_from_outside(self, pc: int) -> bool:
-        return any(pc not in self.successors.get(source, ()) for source in self.instructions[pc].sources)
+    def carried_to(self, pc: int) -> int:
+        """The registers that a branch to this block must bring in their locals."""
+        return 0 if pc in self.reloading else self.needed[pc]
 
     def _postorder(self) -> list[int]:
         order: list[int] = []
         open_: dict[int, bool] = {}
-        for root in sorted(self.entries, key=lambda pc: (self.instructions[pc].heat, pc)):
+        for root in sorted(self.entries, key=lambda pc: (self.heat[pc], pc)):
             if root in open_:
                 continue
             open_[root] = True
-            stack = [(root, iter(self.successors[root]))]
+            stack = [(root, iter(self._successors[root]))]
             while stack:
                 pc, rest = stack[-1]
                 successor = next(rest, None)
@@ -66,42 +70,64 @@ class Plan:
                     order.append(stack.pop()[0])
                 elif successor not in open_:
                     open_[successor] = True
-                    stack.append((successor, iter(self.successors[successor])))
+                    stack.append((successor, iter(self._successors[successor])))
                 elif open_[successor]:
                     self.loop_heads.add(successor)
         return order
 
-    def _cut(self, postorder: list[int]) -> None:
-        ways_in = Counter(successor for pc in postorder for successor in self.successors[pc])
+    def _cut(self, postorder: list[int], returns: set[int]) -> None:
+        ways_in = Counter(successor for pc in postorder for successor in self._successors[pc])
         ways_in.update(self.entries)
         size: dict[int, int] = {}
         depth: dict[int, int] = {}
         for pc in postorder:
-            inner = [successor for successor in self.successors[pc] if successor in self.inlined]
-            size[pc] = 1 + len(self.guesses[pc]) + sum(size[successor] for successor in inner)
-            depth[pc] = max((depth[successor] for successor in inner), default=0) + (len(self.successors[pc]) > 1)
-            self.exits[pc] = set(self.successors[pc]).difference(inner).union(*(self.exits[each] for each in inner))
-            if (
-                pc not in self.loop_heads
-                and size[pc] * (ways_in[pc] - 1) <= _LARGEST_COPY
-                and depth[pc] < _DEEPEST_TREE
-            ):
+            inner = [successor for successor in self._successors[pc] if successor in self.inlined]
+            size[pc] = 1 + sum(size[successor] for successor in inner)
+            size[pc] += _LARGEST_COPY * any(ending.links for ending in self._summaries[pc].endings)
+            depth[pc] = max((depth[successor] for successor in inner), default=0) + (len(self._successors[pc]) > 1)
+            self.exits[pc] = set(self._successors[pc]).difference(inner).union(*(self.exits[each] for each in inner))
+            small = size[pc] * (ways_in[pc] - 1) <= _LARGEST_COPY and depth[pc] < _DEEPEST_TREE
+            if small and pc not in self.loop_heads and pc not in returns:
                 self.inlined.add(pc)
         self.exits = {pc: exits for pc, exits in self.exits.items() if pc in self.entries or pc not in self.inlined}
 
+    def _endings(self, postorder: list[int]) -> list[tuple[int, list[tuple[Ending, int | None]]]]:
+        """Each instruction's endings, with the instruction of the region that directly follows, if any."""
+
+        def inside(ending: Ending, next_pc: int) -> int | None:
+            target = next_pc if ending.runs_on else ending.target
+            return target if target in self.instructions and not ending.links else None
+
+        return [
+            (pc, [(ending, inside(ending, self.instructions[pc].next_pc)) for ending in self._summaries[pc].endings])
+            for pc in postorder
+        ]
+
     def _liveness(self, postorder: list[int]) -> dict[int, int]:
-        live = dict.fromkeys(postorder, 0)
-        changed = True
+        live, changed, endings = dict.fromkeys(postorder, 0), True, self._endings(postorder)
         while changed:
             changed = False
-            for pc in postorder:
-                before = 0
-                for ending in self.summaries[pc].endings:
-                    after = EVERYTHING if ending.target is None else live.get(ending.target, EVERYTHING)
-                    before |= ending.uses | after & ~ending.written
-                    for written, sources in ending.sources:
-                        if written & after:
-                            before |= sources
+            for pc, ways in endings:
+                instruction = self.instructions[pc]
+                seen_by_python = self._summaries[pc].partly_evaluated or instruction.shape.interruptible
+                before = EVERYTHING if seen_by_python or instruction.disturbances else 0
+                for ending, target in ways:
+                    after = EVERYTHING if target is None else live[target]
+                    before |= ending.sources_of(after) | after & ~ending.written
                 if before != live[pc]:
-                    live[pc], changed = before, True
+                    live[pc], changed = before, bool(self.loop_heads)
         return live
+
+    def _needs(self, postorder: list[int]) -> dict[int, int]:
+        needed, changed, endings = dict.fromkeys(postorder, 0), True, self._endings(postorder)
+        while changed:
+            changed = False
+            for pc, ways in endings:
+                before = 0
+                for ending, target in ways:
+                    before |= ending.sources_of(EVERYTHING if target is None else self.live[target])
+                    if target is not None and (target in self.inlined or target not in self.reloading):
+                        before |= needed[target] & ~ending.written
+                if before != needed[pc]:
+                    needed[pc], changed = before, bool(self.loop_heads)
+        return needed

@@ -1,183 +1,150 @@
-"""Decides what to translate, keeps the translations, and runs them.
+"""Decides what to translate, and keeps the translations.
 
-A hot address starts a small region of code that has run. Regions between which control passes often are merged
-once that pays. All decisions go by counts, never by the clock, so that a run on virtual time repeats exactly.
+A region is what has run of one routine. When an instruction gets hot, all that is warm is translated with it as one
+module, which is cheaper to compile than many and lies closer together.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from targets.engine.arithmetic import signed
 from targets.engine.builder import Register
 from targets.engine.code import Instruction
-from targets.engine.storage import BUDGET_WORD, CROSSINGS_WORD, ORIGIN_WORD, PC_WORD
 from targets.engine.translator.plan import Plan
+from targets.engine.translator.records import ARRIVALS, ENTRY, HEAT, PAST, PROGRAM, SLOT, Records
 from targets.engine.translator.region import RegionWriter
-from targets.engine.translator.runtime import EVALUATE, MOST_REGIONS, WRONG_GUESS, Runtime
-from targets.engine.translator.summary import Summary, summarise
+from targets.engine.translator.runtime import Runtime
+from targets.engine.translator.summary import summary_of
+from targets.engine.translator.wasm import FIRST_REGION
 
 if TYPE_CHECKING:
     from targets.engine.machine import Machine
 
-_WARM = 3  # runs that earn an instruction a place in a neighbour's region
-_LARGEST_NEW, _LARGEST_MERGED = 250, 900  # instructions
-_CROSSINGS_A_REVIEW = 50_000
-_CROSSINGS_AN_INSTRUCTION = 6_000  # what translating an instruction again is taken to be worth
-_LONGEST_RUN = 1 << 30
+# As parts of what is hot: the heat at which a routine joins a module, and at which a path joins its routine.
+_WARM, _LUKEWARM = 1 / 3, 1 / 200
+_LARGEST_REGION = 400  # instructions
+_LARGEST_MODULE = 600  # keeps the pause for translating, and with it the answer to Ctrl-C, near a tenth of a second
 
 
 @dataclass(eq=False, slots=True)
 class Region:
-    slot: int
-    instructions: dict[int, Instruction]
-    entries: dict[int, int]  # for each address, its place in the directory
-    assumed: dict[Register, int]
+    instructions: dict[int, Instruction] = field(default_factory=dict)
+    entries: dict[int, None] = field(default_factory=dict)
+    assumed: dict[Register, int] = field(default_factory=dict)
 
 
 class Regions:
-    def __init__(self, machine: Machine) -> None:
-        self.entries: dict[int, Region] = {}
+    def __init__(self, machine: Machine, records: Records, runtime: Runtime) -> None:
+        self.holding: dict[int, Region] = {}
+        self.routines: set[int] = set()  # the addresses that are called
         self.translated = 0  # instructions, over all time
-        self._machine, self._code, self._storage = machine, machine.code, machine.storage
-        self._holding: dict[int, list[Region]] = {}
-        self._free_slots = list(range(MOST_REGIONS - 1, 0, -1))
+        self._machine, self._records, self._runtime = machine, records, runtime
         self._varying: dict[int, set[Register]] = {}  # steady registers that proved not to be, by address
-        self._traffic: Counter[tuple[int, int]] = Counter()  # crossings, by origin and target
-        self._runtime = Runtime(machine.storage)
 
-    def run(self, pc: int, budget: int) -> int:
-        """Runs translated code from an entry. Returns the address that it was left from, or EVALUATE."""
-        words, budget = self._storage.words, min(budget, _LONGEST_RUN)
-        self._runtime.publish(pc, self.entries[pc].entries[pc])  # another address may have taken its line
-        words[BUDGET_WORD] = budget
-        if self._runtime.dispatch():
-            raise RuntimeError("translated code has trapped")
-        self._machine.cycles += budget - signed(words[BUDGET_WORD])
-        if words[ORIGIN_WORD] == WRONG_GUESS:
-            self._stop_assuming(self.entries[words[PC_WORD]])
-            return words[PC_WORD]
-        if words[CROSSINGS_WORD] > _CROSSINGS_A_REVIEW:
-            words[CROSSINGS_WORD] = 0
-            self._review()
-        return words[ORIGIN_WORD]
-
-    def translate_from(self, seed: Instruction) -> None:
-        if self.needs_evaluator(seed.pc):
-            return
-        chosen = {seed.pc: seed}
-        queue = [seed]
-        for instruction in queue:
-            fixed = [ending.target for ending in self._summary(instruction).endings if ending.target is not None]
-            for pc in (*fixed, *instruction.targets):
-                other = self._code.get(pc)
-                if other is None or pc in chosen or pc in self.entries or other.heat < _WARM:
-                    continue
-                if not self.needs_evaluator(pc) and len(chosen) < _LARGEST_NEW:
-                    chosen[pc] = other
-                    queue.append(other)
-        self._translate(chosen, [seed.pc])
+    def translate(self, hot: int) -> None:
+        records, warm = self._records, self._machine.tiers.hot * _WARM
+        lukewarm = max(1, self._machine.tiers.hot * _LUKEWARM)
+        seeds = [pc for pc, count in records.column(ARRIVALS) if count >= warm and self._field(pc, HEAT) >= warm]
+        fresh: dict[Region, None] = {}
+        try:
+            for seed in (hot, *sorted(pc for pc in seeds if pc not in self.holding)):
+                if seed == hot or seed not in self.holding:
+                    fresh[self._grow(seed, lukewarm)] = None
+                if sum(len(region.instructions) for region in fresh) > _LARGEST_MODULE:
+                    break
+            self._install([region for region in fresh if region.instructions], lukewarm)
+        except BaseException:
+            for region in fresh:
+                self._drop(region)
+            raise
+        records.words[records.word_of[hot] + HEAT] = 0
 
     def forget(self, pc: int) -> None:
-        """Drops the regions that hold the instruction."""
-        for region in list(self._holding.get(pc, ())):
-            self._drop(region)
+        if pc in self.holding:
+            self._drop(self.holding[pc])
 
     def forget_all(self) -> None:
-        """Drops every region, and hands what they have counted to the profile."""
-        for pc in list(self._holding):
+        for pc in list(self.holding):
             self.forget(pc)
-        if profile := self._machine.probes.profile:
-            self._runtime.empty_counters(profile)
 
-    def _summary(self, instruction: Instruction) -> Summary:
-        if instruction.summary is None:
-            instruction.summary = summarise(instruction, self._storage.word_of)
-        return instruction.summary
+    def stop_assuming(self, pc: int) -> None:
+        """The region here has found a steady register changed."""
+        if region := self.holding.get(pc):
+            changed = {register for register, number in region.assumed.items() if self._machine[register] != number}
+            for each in region.instructions if changed else ():
+                self._varying.setdefault(each, set()).update(changed)
+            if changed:
+                self._drop(region)
 
-    def needs_evaluator(self, pc: int) -> bool:
-        if pc in self._machine.probes.breakpoints:
-            return True
-        return pc in self._code and not self._summary(self._code[pc]).translatable
+    def _field(self, pc: int, number: int) -> int:
+        word = self._records.word_of.get(pc)
+        return self._records.words[word + number] if word else 0
 
-    def _translate(self, instructions: dict[int, Instruction], seeds: Iterable[int]) -> None:
-        if not self._free_slots:
-            return
-        plan = Plan(instructions, seeds, self._summary)
-        written = 0
-        for summary in plan.summaries.values():
-            written |= summary.written
-        varying = set[Register]().union(*(self._varying.get(pc, ()) for pc in instructions))
-        assumed = {
-            register: self._machine[register]
-            for register, word in self._storage.word_of.items()
-            if register.steady and not written >> word & 1 and register not in varying and plan.reads(word)
+    def _grow(self, seed: int, lukewarm: float) -> Region:
+        """A new region of all that the seed leads to in its routine. It swallows the older ones that it meets."""
+        region, code, word_of = Region(), self._machine.code, self._machine.storage.word_of
+        queue = [seed]
+        for pc in queue:
+            old, room = self.holding.get(pc), _LARGEST_REGION - len(region.instructions)
+            if old is region or (pc != seed and pc in self.routines) or not self._field(pc, PROGRAM):
+                continue
+            if old and len(old.instructions) <= room:
+                met = list(old.instructions.values())
+                region.entries |= old.entries
+                self._drop(old)
+            elif not old and room > 0 and (pc == seed or self._field(pc, HEAT) + self._field(pc, PAST) >= lukewarm):
+                met = [code[pc]] if summary_of(code[pc].shape, word_of).translatable else []
+            else:
+                continue
+            for instruction in met:
+                region.instructions[instruction.pc], self.holding[instruction.pc] = instruction, region
+                queue += summary_of(instruction.shape, word_of).following(instruction.next_pc)
+        if region.instructions:
+            region.entries[seed] = None
+        return region
+
+    def _install(self, regions: list[Region], lukewarm: float) -> None:
+        machine, records = self._machine, self._records
+        for region in regions:
+            for pc, instruction in region.instructions.items():
+                if self._field(pc, ARRIVALS) >= lukewarm or pc in self.routines:
+                    region.entries[pc] = None
+                for target in summary_of(instruction.shape, machine.storage.word_of).following(instruction.next_pc):
+                    if (other := self.holding.get(target)) is not region and other in regions:
+                        self.holding[target].entries[target] = None
+        writers = [self._writer(region) for region in regions]
+        first_slot = self._runtime.next_slot
+        if regions:
+            self._runtime.install([writer.write(number) for number, writer in enumerate(writers, FIRST_REGION)])
+        for slot, (region, writer) in enumerate(zip(regions, writers, strict=True), first_slot):
+            self.translated += len(region.instructions)
+            region.entries |= dict.fromkeys(sorted(writer.plan.entries))
+            for pc in region.entries:
+                word = records.word_of[pc]
+                records.words[word + ENTRY], records.words[word + SLOT] = writer.numbers[pc], slot
+            for pc in region.instructions:
+                word = records.word_of[pc]
+                records.words[word + PAST] += records.words[word + HEAT]
+                records.words[word + HEAT] = 0
+
+    def _writer(self, region: Region) -> RegionWriter:
+        machine = self._machine
+        heat = {pc: self._field(pc, HEAT) + self._field(pc, PAST) for pc in region.instructions}
+        main = max(region.entries, key=lambda pc: (pc in self.routines, self._field(pc, ARRIVALS)))
+        plan = Plan(region.instructions, region.entries, heat, machine.storage.word_of)
+        varying = set[Register]().union(*(self._varying.get(pc, ()) for pc in region.instructions))
+        region.assumed = {
+            register: machine[register]
+            for register, word in machine.storage.word_of.items()
+            if register.steady and register not in varying and plan.only_reads(word)
         }
-        counter_of = self._runtime.counter_of if self._machine.probes.profile else None
-        writer = RegionWriter(plan, self._storage, assumed, self.needs_evaluator, counter_of)
-        slot = self._free_slots.pop()
-        self._runtime.install(writer.write(), writer.function.locals, slot)
-        region = Region(slot, instructions, {pc: writer.numbers[pc] << 16 | slot for pc in plan.entries}, assumed)
-        self.translated += len(instructions)
-        for pc, instruction in instructions.items():
-            instruction.arrivals = 0
-            self._holding.setdefault(pc, []).append(region)
-        for pc, place in region.entries.items():
-            self.entries[pc] = region
-            self._runtime.publish(pc, place)
+        return RegionWriter(plan, main, machine.storage, self._records, region.assumed, bool(machine.probes.profile))
 
     def _drop(self, region: Region) -> None:
         for pc in region.entries:
-            if self.entries.get(pc) is region:
-                self._runtime.withdraw(pc)
-                del self.entries[pc]
+            self._records.words[self._records.word_of[pc] + SLOT] = 0
         for pc in region.instructions:
-            self._holding[pc] = [other for other in self._holding.get(pc, ()) if other is not region]
-        self._free_slots.append(region.slot)
-
-    def _stop_assuming(self, region: Region) -> None:
-        changed = {register for register, number in region.assumed.items() if self._machine[register] != number}
-        for pc in region.instructions:
-            self._varying.setdefault(pc, set()).update(changed)
-        self._drop(region)
-
-    def _review(self) -> None:
-        """Merges the regions at the busiest crossing, and their neighbours, if that would have paid by now."""
-        for pc in self.entries:
-            count, origin = self._runtime.take_traffic(pc)
-            if count > 1 and origin != EVALUATE and origin != pc and origin in self._code:
-                self._traffic[origin, pc] += count
-                targets = self._code[origin].targets
-                targets[pc] = targets.get(pc, 0) + count
-                self._code[pc].sources.add(origin)
-                self._code[pc].heat += count
-        links = [
-            (self._holding[origin][-1], self.entries[pc], count, (origin, pc))
-            for (origin, pc), count in self._traffic.most_common(200)
-            if self._holding.get(origin) and pc in self.entries
-        ]
-        group: dict[Region, None] = {}
-        instructions: dict[int, Instruction] = {}
-        grown = True
-        while grown:
-            grown = False
-            for source, target, count, _ in links:
-                added = [region for region in (source, target) if region not in group]
-                size = sum(len(region.instructions) for region in set(added))
-                fits = len(instructions) + size <= _LARGEST_MERGED and count * 4 >= size * _CROSSINGS_AN_INSTRUCTION
-                if fits and (len(added) == 1 or not group):
-                    for region in added:
-                        group[region] = None
-                        instructions |= region.instructions
-                    grown = True
-        inside = [(count, key) for source, target, count, key in links if source in group and target in group]
-        if not group or sum(count for count, _ in inside) < len(instructions) * _CROSSINGS_AN_INSTRUCTION:
-            return
-        for _, key in inside:
-            del self._traffic[key]
-        for region in group:
-            self._drop(region)
-        self._translate(instructions, [inside[0][1][1]])
+            if self.holding.get(pc) is region:
+                del self.holding[pc]
+        region.instructions, region.entries = {}, {}

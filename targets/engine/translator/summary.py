@@ -6,7 +6,7 @@ from functools import reduce
 from operator import or_
 
 from targets.engine.builder import Path, Register
-from targets.engine.code import Instruction
+from targets.engine.shapes import Shape
 from targets.engine.values import Value
 
 EVERYTHING = -1
@@ -16,19 +16,35 @@ EVERYTHING = -1
 class Ending:
     """One way out of an instruction. Sets of registers are masks, with the bit of each one's word set."""
 
-    target: int | None  # None if it is computed, or if the evaluator must take over
-    evaluated: bool
+    runs_on: bool  # to the next instruction
+    target: int | None  # of a jump that is not computed
+    links: bool
     uses: int  # whatever is live afterwards
     written: int
     sources: list[tuple[int, int]]  # for each written register, those that its value is made from
 
+    def sources_of(self, live: int) -> int:
+        """The registers that are read if these are live afterwards."""
+        read = self.uses
+        for written, sources in self.sources:
+            if written & live:
+                read |= sources
+        return read
+
 
 @dataclass(slots=True)
 class Summary:
-    endings: list[Ending]
+    endings: list[Ending]  # without those that need the evaluator
     translatable: bool
+    partly_evaluated: bool
+    may_give_up: bool
     read: int
     written: int
+
+    def following(self, next_pc: int) -> list[int]:
+        """Where its own routine goes on."""
+        targets = (next_pc if ending.runs_on or ending.links else ending.target for ending in self.endings)
+        return [target for target in targets if target is not None]
 
 
 def needs_evaluator(path: Path) -> bool:
@@ -63,7 +79,13 @@ def _can_check_first(steps: list[Value]) -> bool:
     return True
 
 
-def summarise(instruction: Instruction, word_of: dict[Register, int]) -> Summary:
+def summary_of(shape: Shape, word_of: dict[Register, int]) -> Summary:
+    if shape.summary is None:
+        shape.summary = _summarise(shape, word_of)
+    return shape.summary
+
+
+def _summarise(shape: Shape, word_of: dict[Register, int]) -> Summary:
     known: dict[Value, int] = {}
 
     def uses(value: Value) -> int:
@@ -77,22 +99,20 @@ def summarise(instruction: Instruction, word_of: dict[Register, int]) -> Summary
             known[value] = mask
         return mask
 
-    endings, orderly, all_read, all_written = [], True, 0, 0
-    for path, steps in _paths(instruction.path, []):
+    summary = Summary([], True, False, shape.interruptible, 0, 0)
+    for path, steps in _paths(shape.path, []):
         if path.after or any(step.op == "call" for step in steps):
-            endings.append(Ending(None, True, EVERYTHING, 0, []))
+            summary.partly_evaluated = summary.may_give_up = True
             continue
-        orderly &= _can_check_first(steps)
-        used = uses(path.cycles)
-        for step in steps:
-            used |= uses(step)
-        target = instruction.next_pc if path.target is None else None
-        if path.target is not None:
-            used |= uses(path.target)
-            target = path.target.detail if path.target.op == "constant" else None
+        summary.translatable &= _can_check_first(steps)
+        summary.may_give_up |= any(step.op == "store" or (step.op == "load" and step.detail[1] > 1) for step in steps)
+        target = path.target
+        used = reduce(or_, map(uses, steps), uses(path.cycles) | (0 if target is None else uses(target)))
         sources = [(1 << word_of[register], uses(value)) for register, value in path.writes.items()]
-        written = sum(bit for bit, _ in sources)
-        all_written |= written
-        all_read |= reduce(or_, (mask for _, mask in sources), used)
-        endings.append(Ending(target, False, EVERYTHING if instruction.interruptible else used, written, sources))
-    return Summary(endings, orderly and not all(ending.evaluated for ending in endings), all_read, all_written)
+        fixed = target.detail if target is not None and target.op == "constant" else None
+        ending = Ending(target is None, fixed, path.links, used, sum(bit for bit, _ in sources), sources)
+        summary.endings.append(ending)
+        summary.written |= ending.written
+        summary.read |= ending.sources_of(EVERYTHING)
+    summary.translatable &= bool(summary.endings)
+    return summary

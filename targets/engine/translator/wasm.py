@@ -1,11 +1,14 @@
 """As much of the WebAssembly binary format as the translator needs."""
 
 import struct
-from functools import cache
+from functools import cache, lru_cache
+
+_KEPT = 1 << 14
 
 I32, F64 = b"\x7f", b"\x7c"
 BLOCK, LOOP, IF, ELSE, END = b"\x02\x40", b"\x03\x40", b"\x04\x40", b"\x05", b"\x0b"
-BR, BR_IF, BR_TABLE, RETURN, CALL_INDIRECT = b"\x0c", b"\x0d", b"\x0e", b"\x0f", b"\x11"
+BR, BR_IF, BR_TABLE, RETURN, CALL, TAIL_CALL = b"\x0c", b"\x0d", b"\x0e", b"\x0f", b"\x10", b"\x12"
+BLOCK_OF_I32, DROP = b"\x02\x7f", b"\x1a"
 UNREACHABLE, SELECT, EQZ, LE_SIGNED = b"\x00", b"\x1b", b"\x45", b"\x4c"
 WIDEN, MULTIPLY_WIDE, HIGH_HALF = b"\xad", b"\x7e", b"\x42\x20\x88\xa7"
 _LOADS = {1: b"\x2d", 2: b"\x2f", 4: b"\x28", 8: b"\x2b"}
@@ -28,7 +31,7 @@ UNARY = {
 }  # fmt: skip
 
 
-@cache
+@lru_cache(_KEPT)
 def unsigned(number: int) -> bytes:
     return bytes([number]) if number < 0x80 else bytes([number & 0x7F | 0x80]) + unsigned(number >> 7)
 
@@ -37,7 +40,7 @@ def _signed(number: int) -> bytes:
     return bytes([number & 0x7F]) if -64 <= number < 64 else bytes([number & 0x7F | 0x80]) + _signed(number >> 7)
 
 
-@cache
+@lru_cache(_KEPT)
 def integer(number: int) -> bytes:
     return b"\x41" + _signed((number & 0xFFFFFFFF ^ 1 << 31) - (1 << 31))
 
@@ -46,26 +49,32 @@ def real(number: float) -> bytes:
     return b"\x44" + struct.pack("<d", number)
 
 
+@cache
 def get(local: int) -> bytes:
     return b"\x20" + unsigned(local)
 
 
+@cache
 def put(local: int) -> bytes:
     return b"\x21" + unsigned(local)
 
 
+@cache
 def tee(local: int) -> bytes:
     return b"\x22" + unsigned(local)
 
 
+@lru_cache(_KEPT)
 def load(size: int, offset: int) -> bytes:
     return _LOADS[size] + b"\0" + unsigned(offset)
 
 
+@lru_cache(_KEPT)
 def store(size: int, offset: int) -> bytes:
     return _STORES[size] + b"\0" + unsigned(offset)
 
 
+@cache
 def load_word(word: int) -> bytes:
     """Reads one of the words that are shared with Python."""
     return integer(0) + load(4, 4 * word)
@@ -79,30 +88,50 @@ def _sized(data: bytes) -> bytes:
     return unsigned(len(data)) + data
 
 
+def _vector(*items: bytes) -> bytes:
+    return unsigned(len(items)) + b"".join(items)
+
+
 def _section(number: int, *items: bytes) -> bytes:
-    return bytes([number]) + _sized(unsigned(len(items)) + b"".join(items))
+    return bytes([number]) + _sized(_vector(*items))
 
 
-REGION_TYPE, DISPATCHER_TYPE = b"\0", b"\1"
+def body(locals_: list[bytes], code: bytes) -> bytes:
+    return _sized(_vector(*(b"\1" + kind for kind in locals_)) + code + END)
 
 
-def module(body: bytes, locals_: list[bytes], pages: int, slot: int | None) -> bytes:
-    """A module of one function that imports the memory and the table.
+# All functions but `run` are `(entry, budget, depth) -> budget`. Every module knows these two by these numbers.
+INTERPRET, FOLLOW, FIRST_REGION = range(3)
+SLOTS = 1 << 16
+CALL_SLOT, TAIL_CALL_SLOT = b"\x11\0\0", b"\x13\0\0"
+_START = b"\0asm\1\0\0\0" + _section(1, b"\x60" + _vector(I32, I32, I32) + _vector(I32), b"\x60\0\0")
+_TABLE = b"\x70\1" + unsigned(SLOTS) * 2
 
-    With a slot it is a region, `(entry) -> origin`, and puts itself there. Without, it is exported as "run".
-    """
-    declarations = unsigned(len(locals_)) + b"".join(b"\1" + kind for kind in locals_)
-    memory = _sized(b"") + _sized(b"memory") + b"\2\1" + unsigned(pages) * 2
-    table = _sized(b"") + _sized(b"table") + b"\1\x70\0\0"
+
+def _slots(first: int, functions: range) -> bytes:
+    return _section(9, b"\0" + integer(first) + END + _vector(*map(unsigned, functions)))
+
+
+def runtime_module(pages: int, interpret: bytes, follow: bytes, run: bytes) -> bytes:
+    exports = {b"interpret": b"\0\0", b"follow": b"\0\1", b"table": b"\1\0", b"memory": b"\2\0", b"run": b"\0\2"}
     return (
-        b"\0asm\1\0\0\0"
-        + _section(1, b"\x60\1" + I32 + b"\1" + I32, b"\x60\0\0")
-        + _section(2, memory, table)
-        + _section(3, DISPATCHER_TYPE if slot is None else REGION_TYPE)
-        + (
-            _section(7, _sized(b"run") + b"\0\0")
-            if slot is None
-            else _section(9, b"\0" + integer(slot) + END + b"\1\0")
-        )
-        + _section(10, _sized(declarations + body + END))
+        _START
+        + _section(3, b"\0", b"\0", b"\1")
+        + _section(4, _TABLE)
+        + _section(5, b"\1" + unsigned(pages) * 2)
+        + _section(7, *(_sized(name) + what for name, what in exports.items()))
+        + _slots(0, range(INTERPRET, INTERPRET + 1))
+        + _section(10, interpret, follow, run)
+    )
+
+
+def regions_module(pages: int, first_slot: int, bodies: list[bytes]) -> bytes:
+    """It imports the first four exports of the runtime, and puts its functions in the table."""
+    imports = (b"\0\0", b"\0\0", b"\1" + _TABLE, b"\2\1" + unsigned(pages) * 2)
+    return (
+        _START
+        + _section(2, *(_sized(b"") * 2 + what for what in imports))
+        + _section(3, *[b"\0"] * len(bodies))
+        + _slots(first_slot, range(FIRST_REGION, FIRST_REGION + len(bodies)))
+        + _section(10, *bodies)
     )

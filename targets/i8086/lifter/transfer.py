@@ -74,7 +74,7 @@ def _call(d: Decoding, target: Operand, is_far: bool) -> None:
     if is_far:
         d.push(d.b.pc >> 16)
     d.push(d.b.next_pc & 0xFFFF)
-    d.b.jump(target)
+    d.b.jump(target, links=True)
 
 
 @opcodes(0x9A, 0xE8)
