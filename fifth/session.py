@@ -132,6 +132,9 @@ class Session:
         except RunFault as fault:
             self.modes[1].recover(fault)
             raise explain_fault(self.modes[1], fault) from None
+        except OSError as error:  # a link
+            self.modes[1].recover(error)
+            raise FifthError(str(error)) from None
 
     def mode_numbered(self, number: int) -> Mode:
         if number not in self.modes:

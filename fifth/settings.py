@@ -37,6 +37,7 @@ class Settings:
     ports: Mapping[int, str] = field(default_factory=dict)
     port_bauds: Mapping[int, int] = field(default_factory=dict)
     targets: Mapping[int, str] = field(default_factory=dict)  # BOARD or BOARD@PORT
+    boards: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # see board_settings.py
     origins: Mapping[str, str] = field(default_factory=dict, compare=False)  # who set a key
 
 
@@ -60,9 +61,11 @@ def _is_encoding(value: Any) -> bool:
 
 
 def _is_target(value: Any) -> bool:
-    from targets.boards import MODULES
+    return _is_text(value) and not value.endswith("@")
 
-    return _is_text(value) and value.partition("@")[0].lower() in MODULES and not value.endswith("@")
+
+def _is_table_of_tables(value: Any) -> bool:
+    return isinstance(value, dict) and all(isinstance(entry, dict) for entry in value.values())
 
 
 _FLAG = _Rule("true or false", lambda value: isinstance(value, bool))
@@ -79,6 +82,7 @@ _RULES = {
     "ports": _Rule("a device or a pyserial URL", _is_text, _COM_KEYS),
     "port_bauds": dataclasses.replace(_BAUD, keys=_COM_KEYS),
     "targets": _Rule('"BOARD" or "BOARD@PORT" with a known board, such as "8051"', _is_target, _MODE_KEYS),
+    "boards": _Rule("a table for each board, written [boards.NAME]", _is_table_of_tables),
 }
 
 
@@ -90,12 +94,21 @@ def load_settings(**options: Any) -> Settings:
     origins: dict[str, str] = {}
     for origin, layer in layers:
         for key, value in layer.items():
-            if _RULES[key].keys is None:
+            if key == "boards":
+                for name, board in value.items():
+                    values.setdefault(key, {}).setdefault(name.lower(), {}).update(board)
+                    origins[f"{key}.{name.lower()}"] = origin
+            elif _RULES[key].keys is None:
                 values[key], origins[key] = value, origin
             else:
                 values[key] = {**values.get(key, {}), **value}
                 origins.update({f"{key}.{number}": origin for number in value})
-    return Settings(**values, origins=origins)
+    settings = Settings(**values, origins=origins)
+    if settings.targets or settings.boards:
+        from fifth.board_settings import check_boards
+
+        check_boards(settings)
+    return settings
 
 
 def describe(settings: Settings) -> str:
@@ -109,7 +122,11 @@ def describe(settings: Settings) -> str:
     lines = [f"# Looked for: {', '.join(map(str, reversed(_settings_files())))}", f"version = {FORMAT_VERSION}"]
     for key, rule in _RULES.items():
         value = getattr(settings, key)
-        if rule.keys is None:
+        if key == "boards":
+            for board, table in value.items():
+                lines += ["", f"[boards.{json.dumps(board, ensure_ascii=False)}]"]
+                lines += [line(name, entry, f"boards.{board}") for name, entry in table.items()]
+        elif rule.keys is None:
             lines.append(line(key, value, key))
         else:
             lines += ["", f"[{key}]"]

@@ -19,6 +19,7 @@ class Fault(IntEnum):
     INDEX = 10
     NO_SUCH_INTERRUPT = 11
     BAD_ADDRESS = 12
+    CALL_IN_INTERRUPT = 13
 
     @property
     def cause(self) -> str:
@@ -38,6 +39,7 @@ _CAUSES = {
     Fault.INDEX: "index out of range",
     Fault.NO_SUCH_INTERRUPT: "this board has no interrupt of that number",
     Fault.BAD_ADDRESS: "nothing is at that address",
+    Fault.CALL_IN_INTERRUPT: "an interrupt routine on a board cannot call another processor",
 }
 
 

@@ -7,9 +7,11 @@ import itertools
 import math
 from collections import deque
 from collections.abc import Callable
+from pathlib import Path
 
 from targets.engine.builder import Cpu
 from targets.engine.machine import Machine
+from targets.faults import RunFault
 
 
 class Event:
@@ -91,6 +93,7 @@ class Board:
         self.clock = clock  # cycles a second
         self.serial = [SerialLine(self) for _ in range(serial_lines)]
         self.wall_clock: Callable[[], float] | None = None  # set by a scheduler that follows real time
+        self.on_fault: Callable[[RunFault], object] | None = None  # takes what `run` would raise
         self.timers = Agenda()  # due in seconds of `now`
         self.delays = Agenda()  # due in cycles
 
@@ -98,6 +101,13 @@ class Board:
     def now(self) -> float:
         """The seconds that timers go by: real ones, or with virtual time the cycles so far at the board's clock."""
         return self.wall_clock() if self.wall_clock else self.machine.cycles / self.clock
+
+    def reset(self) -> None:
+        """As the reset pin does: memory keeps its contents."""
+        raise NotImplementedError
+
+    def share_folder(self, folder: Path) -> None:
+        """Lets programs reach the files there, if the board has a disk."""
 
     def at(self, time: float, action: Callable[[], object]) -> Event:
         """Calls `action` when `now` reaches `time`. For timers."""
@@ -122,7 +132,12 @@ class Board:
 
     def run(self, budget: int) -> None:
         """Runs for at most about `budget` cycles, up to the next event."""
-        self.machine.run(max(1, math.ceil(min(budget, self.cycles_to_event()))))
+        try:
+            self.machine.run(max(1, math.ceil(min(budget, self.cycles_to_event()))))
+        except RunFault as fault:
+            if self.on_fault is None:
+                raise
+            self.on_fault(fault)
         self.fire_events()
 
     def rest(self, cycles: float) -> None:

@@ -230,10 +230,12 @@ class HostPc:
         deadline = None if timeout is None else scheduler.now + timeout
         while not self.is_running and self._enter_background():
             left = None if deadline is None else deadline - scheduler.now
-            scheduler.run_until(lambda: self.board.frozen or done(), left)
+            self._guarded(partial(scheduler.run_until, lambda: self.board.frozen or done(), left))
             if not self.board.frozen:
                 return bool(done())
             self._guarded(self._attend_background)
+            if done():
+                return True
         return scheduler.run_until(done, None if deadline is None else deadline - scheduler.now)
 
     def wake(self) -> None:

@@ -1,0 +1,40 @@
+"""Compiles a board's resident monitor."""
+
+from functools import cache
+
+from fifth.kernel import Kernel
+from targets.boards import BoardKind, Settings, board_kind
+from targets.ir.ops import Space
+from targets.link.messages import VERSION
+
+FRAMES_FILE = "link/frames.5th"
+_ERASED = b"\xff"
+
+
+def board_files(kind: BoardKind) -> list[str]:
+    return [f"{name}.5th" for name in kind.kernels]
+
+
+def build_monitor(kind: BoardKind, settings: Settings) -> bytes:
+    """The bytes from the board's origin on."""
+    return _build(kind.name, tuple(settings.items()))
+
+
+@cache
+def _build(board: str, items: tuple[tuple[str, int], ...]) -> bytes:
+    kind, settings = board_kind(board), dict(items)
+    constants = {
+        "monitor-image": 1,
+        "protocol-version": VERSION,
+        "board-number": kind.number,
+        **kind.constants(settings),
+    }
+    files = (*board_files(kind), "link/monitor.5th", FRAMES_FILE)
+    image = Kernel(kind.processor, kind.monitor_memory(settings), files, constants, compact=True).image
+    boot = kind.boot(settings, image, image.address_of("monitor"))
+    origin = kind.origin(settings)
+    rom = bytearray(boot.ljust(image.code_pointer - origin, _ERASED))
+    for space, address, code in image.take_changes():
+        if space is Space.CODE:
+            rom[address - origin : address - origin + len(code)] = code
+    return bytes(rom)
