@@ -52,7 +52,7 @@ def lift(cpu: Cpu, code: bytes, address: int, pc: int | None = None) -> Line:
     targets = [path.target.detail for path in paths if path.target is not None and path.target.op == "constant"]
     destination = next((target + address - start & cpu.pc_mask for target in targets if target != start), None)
     size = built.next_pc - start & cpu.pc_mask or 1
-    return Line(address, code[:size], built.text, "/".join(map(str, counts)) + "+" * varies, destination)
+    return Line(address, code[:size], built.spell(), "/".join(map(str, counts)) + "+" * varies, destination)
 
 
 def _paths(path: Path) -> Iterator[Path]:

@@ -93,6 +93,7 @@ class Builder:
         self.fetchable = cpu.can_fetch(pc)
         self.placed = False  # whether the lifter asked where the instruction is. If not, its work serves any address.
         self.path = Path({}, constant(0))
+        self.spell: Callable[[], str] = str  # a lifter may leave here what gives the assembly text, for listings
         self.interruptible = False
         self.shields_next = False
         self._pc = pc

@@ -7,6 +7,7 @@ from targets.engine import Builder, Cpu, Value, select
 from targets.mcs51 import cpu
 from targets.mcs51.cpu import CARRY, EXTERNAL, HALF_CARRY, INTERNAL, OVERFLOW, SP, A, B, read, write
 from targets.mcs51.instructions import CLOCKS_PER_CYCLE, Operand, decode
+from targets.mcs51.listing import instruction_text
 
 _LOGIC = {"anl": operator.and_, "orl": operator.or_, "xrl": operator.xor}
 _DPTR = Operand("dptr")
@@ -22,6 +23,7 @@ def _lift(b: Builder, ram: range) -> None:
     instruction = decode(lambda _: b.fetch(), 0)
     if instruction and instruction.form.kinds[-1:] in (("rel",), ("addr11",)):
         instruction = decode(lambda address: b.fetched[address - b.pc & 0xFFFF], b.pc)
+    b.spell = lambda: instruction_text(instruction) if instruction else "db $A5"
     if instruction is None:
         b.illegal()
         return

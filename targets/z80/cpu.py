@@ -246,6 +246,7 @@ class _Lifter:
 
 def _lift(b: Builder) -> None:
     instruction = fetch(b.fetch, 0)
+    b.spell = lambda: str(fetch(iter(b.fetched).__next__, b.pc) or "(illegal)")
     if instruction is None:
         return b.illegal()
     form = instruction.form
