@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from targets.ir.entries import nested
 from targets.ir.ops import CONTROLLED, Op, Space
-from targets.memory_map import MAX_PROCESSES
 
 if TYPE_CHECKING:
     from fifth.modes import Mode
@@ -16,14 +15,19 @@ if TYPE_CHECKING:
 
 # The layout of a process's block, as kernels/processes.5th has it.
 _BLOCK_CELLS = 72
-_HIGH, _ALIVE, _AWAITED, _ENTRY = 62, 63, 64, 71
+_FIRST, _NEXT, _HIGH, _ALIVE, _AWAITED, _ENTRY = 60, 61, 62, 63, 64, 71
+# Where cells are bytes, those from _FIRST on lie in a table, and handles are small: kernels/mcs51_processes.5th.
+_TABLE_ROW, _FIRST_CHILD = 14, 16
+BYTE_CLOCK_POINT, BYTE_USER_POINT, BYTE_POINTS = 1, 3, range(5, 256, 2)
 
 
 @dataclass(frozen=True)
 class Process:
     pid: int
+    handle: int
+    following: int  # the handle of the next one in its ring
     is_high: bool
-    awaited: int  # the address that it sleeps on, or 0
+    awaited: int  # the handle of what it sleeps on, or 0
     entry: int
 
 
@@ -44,13 +48,17 @@ def children(mode: Mode) -> list[Process]:
     """The living processes beside the main one."""
     if not kernel_cell(mode, "live-process-count"):
         return []
-    size = mode.processor.cell_bytes
-    first = mode.image.system_variables["child-blocks"]
+    size, narrow = mode.processor.cell_bytes, mode.processor.address_cells > 1
+    variables = mode.image.system_variables
     found = []
-    for pid in range(first, first + MAX_PROCESSES * _BLOCK_CELLS * size, _BLOCK_CELLS * size):
-        cells = dict(enumerate(read_cells(mode, pid + _HIGH * size, _BLOCK_CELLS - _HIGH), _HIGH))
+    for slot in range(mode.kernel.constants["max-processes"]):
+        pid = variables["child-blocks"] + slot * _BLOCK_CELLS * size
+        handle = _FIRST_CHILD + slot * _TABLE_ROW if narrow else pid
+        row = variables["process-table"] + handle if narrow else pid + _FIRST * size
+        cells = dict(enumerate(read_cells(mode, row, _BLOCK_CELLS - _FIRST + narrow), _FIRST))
         if cells[_ALIVE]:
-            found.append(Process(pid, bool(cells[_HIGH]), cells[_AWAITED], cells[_ENTRY]))
+            entry = cells[_ENTRY] | cells.get(_ENTRY + 1, 0) << 8
+            found.append(Process(pid, handle, cells[_NEXT], bool(cells[_HIGH]), cells[_AWAITED], entry))
     return found
 
 

@@ -1,32 +1,36 @@
 """What PS prints."""
 
-from fifth.background import Process, children, kernel_cell, read_cells
+from fifth.background import BYTE_CLOCK_POINT, BYTE_USER_POINT, Process, children, kernel_cell
 from fifth.modes import Mode
 from fifth.source import Place
 from fifth.words.processes import Rendezvous
 
-_NEXT = 61  # the cell of a block that links it into a queue
-_SYSTEM_POINTS = {"clock-sleepers": "the clock (PTQ)", "attention-point": "the user (I!)"}
+_SYSTEM_POINTS = (
+    ("clock-sleepers", BYTE_CLOCK_POINT, "the clock (PTQ)"),
+    ("attention-point", BYTE_USER_POINT, "the user (I!)"),
+)
 
 
 def describe_processes(mode: Mode) -> str:
     living = children(mode)
-    polling = _pollers(mode, len(living))
+    polling = _pollers(mode, living)
     rows = [("PID", "PRIORITY", "STARTED IN", "STATE"), ("main", "low", "", "running")]
-    digits = mode.processor.cell_bits // 4
+    digits = mode.processor.cell_bits * mode.processor.address_cells // 4
     for process in living:
-        state = "waits for a device or a link" if process.pid in polling else _state(mode, process)
+        state = "waits for a device or a link" if process.handle in polling else _state(mode, process)
         rows.append((f"${process.pid:0{digits}X}", "high" if process.is_high else "low", _origin(mode, process), state))
     widths = [max(len(row[column]) for row in rows) for column in range(4)]
     return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
 
 
-def _pollers(mode: Mode, most: int) -> set[int]:
+def _pollers(mode: Mode, living: list[Process]) -> set[int]:
+    """The main process is not among them while it asks."""
+    following = {process.handle: process.following for process in living}
     found: set[int] = set()
-    pid = kernel_cell(mode, "live-pollers")
-    while pid and pid not in found and len(found) <= most:
-        found.add(pid)
-        (pid,) = read_cells(mode, pid + _NEXT * mode.processor.cell_bytes, 1)
+    handle = kernel_cell(mode, "live-pollers")
+    while handle in following and handle not in found:
+        found.add(handle)
+        handle = following[handle]
     return found
 
 
@@ -41,10 +45,11 @@ def _origin(mode: Mode, process: Process) -> str:
 def _state(mode: Mode, process: Process) -> str:
     if not process.awaited:
         return "ready"
-    if process.awaited == process.pid:
+    if process.awaited == process.handle:
         return "waits for its children (RCLT:)"
-    for name, meaning in _SYSTEM_POINTS.items():
-        if mode.image.system_variables.get(name) == process.awaited:
+    for name, byte_handle, meaning in _SYSTEM_POINTS:
+        handle = byte_handle if mode.processor.address_cells > 1 else mode.image.system_variables.get(name)
+        if handle == process.awaited:
             return f"waits for {meaning}"
     for entry in mode.session.dictionary.entries:
         if isinstance(entry, Rendezvous) and entry.mode == mode.number and entry.cell == process.awaited:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from fifth import hooks
-from fifth.background import end_forgotten_processes, keep_processes_running
+from fifth.background import BYTE_POINTS, end_forgotten_processes, keep_processes_running
 from fifth.compiler import Compiler
 from fifth.declaring import declare_each, read_new_name
-from fifth.dictionary import Entry
+from fifth.dictionary import Entry, Name
 from fifth.errors import CompileError
 from fifth.meaning import Scope
 from fifth.numbers import Form, Number, read_integer
@@ -39,7 +39,7 @@ def start_process(compiler: Compiler, word: Token) -> None:
     else:
         compiler.reader.next()
         compiler.emit(ops.RUNTIME, "pid", word)
-        moved = 1
+        moved = compiler.scope.processor.address_cells
     before = compiler.ops
     frame = compiler.control(word, ops.CONTROLLED, Op(ops.RUNTIME, "spawn", word))
     text = compiler.ops
@@ -98,7 +98,7 @@ def on_break(compiler: Compiler, word: Token) -> None:
 
 @dataclass(eq=False, slots=True)
 class Rendezvous(Entry):
-    """A cell in which processes meet (SCPKT) or stand in line (QUEUE)."""
+    """A cell in which processes meet (SCPKT) or stand in line (QUEUE). `cell` is the scheduler's handle for it."""
 
     cell: int
     is_queue: bool
@@ -124,6 +124,8 @@ class Rendezvous(Entry):
         compiler.emit(ops.RUNTIME, "reset-point", word)
 
     def address(self, compiler: Compiler, word: Token, scope: Scope) -> Number:
+        if scope.processor.address_cells > 1:
+            raise CompileError(f"in an 8-bit mode {word.quoted} has no address", word)
         return Number(self.cell, Form.ADDRESS, mode=self.mode)
 
     def leaves_value(self, compiler: Compiler) -> bool:
@@ -138,9 +140,19 @@ def _declare(is_queue: bool, compiler: Compiler, word: Token) -> None:
         if is_queue and not name.text.endswith(":"):
             raise CompileError(f"a queue is a control word, so its name ends in a colon: '{name}:'", name.place)
         before = scope.mark()
-        scope.add(Rendezvous(name, scope.number, scope.allocate(name, scope.processor.cell_bytes), is_queue), before)
+        narrow = scope.processor.address_cells > 1
+        cell = _free_handle(compiler, name) if narrow else scope.allocate(name, scope.processor.cell_bytes)
+        scope.add(Rendezvous(name, scope.number, cell, is_queue), before)
 
     declare_each(compiler, declare)
+
+
+def _free_handle(compiler: Compiler, name: Name) -> int:
+    entries = compiler.session.dictionary.entries
+    taken = sum(isinstance(entry, Rendezvous) and entry.mode == compiler.scope.number for entry in entries)
+    if taken == len(BYTE_POINTS):
+        raise CompileError(f"too many of SCPKT and QUEUE: the limit in an 8-bit mode is {taken}", name.place)
+    return BYTE_POINTS[taken]
 
 
 words.declaration(

@@ -55,7 +55,7 @@ class _HasFloats(Exception):
 
 
 def access_takes(access: Access, processor: Processor) -> int:
-    return access.based * processor.address_cells + len(access.strides)
+    return access.based * (1 if access.space is ops.Space.STACK else processor.address_cells) + len(access.strides)
 
 
 def access_cells(access: Access) -> int:

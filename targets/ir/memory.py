@@ -20,6 +20,8 @@ class Accesses(Stack):
         if not access.based and not access.strides:
             return (), access.offset
         cells = self.take(access_takes(access, self.processor))
+        if access.space is Space.STACK and self.processor.address_cells > 1:
+            return tuple(cells), access.offset
         split = len(cells) - len(access.strides)
         return self.address(cells[:split], list(zip(cells[split:], access.strides, strict=True)), access.offset)
 

@@ -69,9 +69,9 @@ class Board8031(Board):
         self.machine.wake()
 
     def _read(self, address: int) -> int:
-        if address in _COUNTS or address == sfr.TCON:
-            if overflowed := self._counters.catch_up() & ~self.registers[sfr.TCON]:
-                self._settle(overflowed)
+        timed = address in _COUNTS or address == sfr.TCON
+        if timed and (overflowed := self._counters.catch_up() & ~self.registers[sfr.TCON]):
+            self._settle(overflowed)
         value = self.registers[address]
         if address == sfr.SBUF:
             self.uart.taken()
@@ -80,6 +80,7 @@ class Board8031(Board):
         return value
 
     def _write(self, address: int, value: int) -> None:
+        self.machine.wake()  # JBC reads twice before it writes, which looks like a loop that waits
         if sfr.TCON <= address <= sfr.TH1:
             overflowed = self._counters.catch_up() & ~self.registers[sfr.TCON]
             self.registers[address] = value

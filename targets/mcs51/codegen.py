@@ -153,7 +153,7 @@ class CodeGenerator(Moves):
         self._carry_into(instruction, "addc", *(highs[::-1] if highs[1] == 0 else highs))
 
     def emit_double_sub(self, instruction: Instruction) -> None:
-        self._subtract(*instruction.operands[1::2])
+        self._subtract(instruction.operands[1], instruction.operands[3])
         self._carry_into(instruction, "subb", *instruction.operands[::2])
 
     def _carry_into(self, instruction: Instruction, mnemonic: str, first: Operand, second: Operand) -> None:

@@ -1,16 +1,17 @@
-"""The board `8051`: its settings, its memory maps and its reset code."""
+"""The board `8051`: its settings and its memory maps."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from targets.boards import BoardKind, Settings
 from targets.mcs51 import layout
-from targets.mcs51.encoder import Encoder
-from targets.mcs51.instructions import CLOCKS_PER_CYCLE, Operand
-from targets.mcs51.layout import INTERNAL_RAM, INTERRUPTS, VECTOR_SIZE, Map8051
-from targets.mcs51.primitives import reset_stacks
+from targets.mcs51.boot import MONITOR_BOOT_SIZE, PROGRAM_BOOT_SIZE, monitor_boot, program_boot
+from targets.mcs51.instructions import CLOCKS_PER_CYCLE
+from targets.mcs51.layout import INTERNAL_RAM, INTERRUPTS, Map8051
+from targets.mcs51.primitives import stack_store_size
 from targets.mcs51.processor import PROCESSOR
 
 if TYPE_CHECKING:
@@ -25,14 +26,15 @@ SETTINGS = {
     "ram_size": 0x8000,
     "code_percent": 50,  # of the RAM that is left for programs; the rest is for their data
     "internal_ram": 128,
+    "processes": 16,  # beside the main one; once a program starts any, each takes about 400 bytes of data space
     "paced_uart": 0,  # 1 makes the simulated serial port take its time, and overrun as the chip does
 }
 
-_FIRST_VECTOR = 3
-_BOOT_SIZE = 64  # the vectors, and the reset code after them
 _MONITOR_DATA = 448
 _SMALLEST_RAM = 4096
 _BAUD_TOLERANCE = 0.03
+_MOST_PROCESSES = 16  # rows of the scheduler's table
+_TICKS_A_SECOND = 18.2065
 
 
 def _ram(settings: Settings) -> range:
@@ -49,6 +51,10 @@ def _check(settings: Settings) -> None:
         raise ValueError("internal_ram must be 128 or 256")
     if not 10 <= settings["code_percent"] <= 90:
         raise ValueError("code_percent must be from 10 to 90")
+    if not 1 <= settings["processes"] <= _MOST_PROCESSES:
+        raise ValueError(f"processes must be from 1 to {_MOST_PROCESSES}")
+    if not 100_000 <= settings["clock"] <= 200_000_000:
+        raise ValueError("the clock is in Hz, and must be from 100000 to 200000000")
 
 
 def _baud_setting(clock: int, baud: int) -> tuple[int, bool]:
@@ -68,7 +74,19 @@ def _constants(settings: Settings) -> dict[str, int]:
     _check(settings)
     period, doubled = _baud_setting(settings["clock"], settings["baud"])
     memory = _memory(settings)
+    tick_pages = settings["clock"] / CLOCKS_PER_CYCLE / _TICKS_A_SECOND / 256
+    overflows = math.ceil(tick_pages / 255)
+    store = stack_store_size(memory)
     return {
+        "interrupt-count": INTERRUPTS,
+        "interrupt-depth-at": layout.INTERRUPT_DEPTH,
+        "tick-reload": 256 - round(tick_pages / overflows),
+        "overflows-a-tick": overflows,
+        "max-processes": settings["processes"],
+        "stack-stores": settings["processes"] + 1,
+        "stack-store-size": store,
+        "stack-store-pages": store >> 8,
+        "stack-store-rest": store & 0xFF,
         "baud-reload": 256 - period,
         "baud-doubled": int(doubled),
         "ram-vectors-at": layout.ram_vectors(memory),
@@ -94,35 +112,19 @@ def _memory(settings: Settings) -> Map8051:
 def _monitor_memory(settings: Settings) -> Map8051:
     memory = _memory(settings)
     data = range(memory.data.stop, memory.data.stop + _MONITOR_DATA)
-    return replace(memory, code=range(_BOOT_SIZE, settings["rom_size"]), data=data)
+    return replace(memory, code=range(MONITOR_BOOT_SIZE, settings["rom_size"]), data=data)
 
 
 def _rom_memory(settings: Settings) -> Map8051:
     """Such a program also runs on a board whose RAM is no code space."""
     memory = _monitor_memory(settings)
-    return replace(memory, data=range(settings["ram_start"], memory.data.stop), data_in_code=range(0))
+    code, data = range(PROGRAM_BOOT_SIZE, memory.code.stop), range(settings["ram_start"], memory.data.stop)
+    return replace(memory, code=code, data=data, data_in_code=range(0))
 
 
 def _boot(settings: Settings, image: Image, entry: int) -> bytes:
     is_monitor = image.memory == _monitor_memory(settings)
-    interrupts = next((each.address for each in image.routines() if each.name == "interrupt-entry"), None)
-    code = bytearray()
-    for number in range(INTERRUPTS):
-        asm = Encoder()
-        if is_monitor:
-            asm.op("ljmp", Operand("addr16", layout.ram_vectors(image.memory) + number * VECTOR_SIZE))
-        elif interrupts is None:
-            asm.source("reti")
-        else:
-            asm.source("push acc; mov a,#index; jump entry", index=2 * number, entry=interrupts)
-        code += asm.assemble(_FIRST_VECTOR + len(code)).ljust(VECTOR_SIZE, b"\xff")
-    start = _FIRST_VECTOR + len(code)
-    asm = Encoder()
-    asm.op("ljmp", Operand("addr16", start))
-    asm.data(bytes(code))
-    reset_stacks(asm, image)
-    asm.go("jump", to=entry)
-    return asm.assemble(0)
+    return (monitor_boot if is_monitor else program_boot)(image, entry)
 
 
 def _simulate(settings: Settings, rom: bytes) -> Board:
@@ -141,7 +143,7 @@ BOARD = BoardKind(
     processor=PROCESSOR,
     settings=SETTINGS,
     constants=_constants,
-    kernels=("mcs51",),
+    kernels=("mcs51", "mcs51_processes"),
     memory=_memory,
     monitor_memory=_monitor_memory,
     rom_memory=_rom_memory,

@@ -11,9 +11,10 @@ INTERNAL_RAM = 0x10000
 REGISTERS = tuple(f"r{number}" for number in range(1, 8))
 STACK_BASE = 8
 SPILL_CELLS = 8
-RETURN_STACK = STACK_BASE + 1 + SPILL_CELLS
+INTERRUPT_DEPTH = STACK_BASE + 1 + SPILL_CELLS
+RETURN_STACK = INTERRUPT_DEPTH + 1
 # The direct address of each location.
-LOCATIONS = (*range(1, 8), *range(STACK_BASE + 1, RETURN_STACK))
+LOCATIONS = (*range(1, 8), *range(STACK_BASE + 1, INTERRUPT_DEPTH))
 
 # The data stack's page has room at either end, so that running out is noticed before the pointer wraps.
 STACK_LIMIT, STACK_TOP = 0x10, 0xF0

@@ -157,12 +157,12 @@ def _single(run: list[Line], needed: int) -> Line | None:
             return Line(test, Operand("bit", port + (bit & 7)), to=to)
         case [("mov", ("a", _), byte), (step, ("a", _)), ("mov", same, ("a", _))] if byte == same:
             return Line(step, byte) if step in ("inc", "dec") else None
-        case [("mov", ("a", _), byte), (logic, ("a", _), ("#", mask)), ("mov", same, ("a", _))] if (
+        case [("mov", ("a", _), byte), (logic, ("a", _), ("#", _)), ("mov", same, ("a", _))] if (
             byte == same and logic in _LOGIC
         ):
-            return _in_place(logic, byte, mask)
-        case [("mov", ("a", _), ("rn" | "dir" | "#", _) as source), ("mov", ("rn" | "dir", _) as byte, ("a", _))]:
-            return Line("mov", byte, source)
+            return _in_place(run[1].mnemonic, run[0].operands[1], run[1].operands[1].value)
+        case [("mov", ("a", _), ("rn" | "dir" | "#", _)), ("mov", ("rn" | "dir", _), ("a", _))]:
+            return Line("mov", run[1].operands[0], run[0].operands[1])
     return None
 
 
