@@ -21,7 +21,7 @@ from targets.z80.conditions import comparison, truth_in_a
 from targets.z80.effects import effect, mask_of
 from targets.z80.encoder import At, Encoder, Indexed, Slot, Step
 from targets.z80.polish import polish
-from targets.z80.rewriting import IF_NEGATIVE, LOW_BYTE, rewrite
+from targets.z80.rewriting import IF_NEGATIVE, LOW_BYTE, Carrying, rewrite
 
 IN_HL, IN_DE, IN_BC = 1, 2, 4
 _FREE_PAIRS = [frozenset(pair for bit, pair in enumerate(PAIRS) if not taken >> bit & 1) for taken in range(8)]
@@ -62,7 +62,7 @@ class Z80Generator(Generator[Encoder]):
 
     @staticmethod
     def native(kind: str, operands: Sequence[Operand]) -> bool:
-        return kind in (g.SHL, g.SHR) and isinstance(operands[1], int)
+        return kind in (g.SHL, g.SHR, g.DOUBLE_ADD, g.DOUBLE_SUB)
 
     def prepare(self, graph: Graph) -> None:
         rewrite(graph)
@@ -230,11 +230,17 @@ class Z80Generator(Generator[Encoder]):
     # Arithmetic.
 
     def emit_add(self, instruction: Instruction) -> None:
-        recipe = recipes.add_if_negative if instruction.detail is IF_NEGATIVE else recipes.add
-        self._compute(recipe, instruction, instruction.operands)
+        if isinstance(instruction.detail, Carrying):
+            result = instruction.results[0]
+            cells = map(self._cell, (result if result.location >= 0 else 0, *instruction.operands))
+            self._steps(cheapest(recipes.half_of_double, self._free, *cells, *instruction.detail))
+        elif instruction.detail is IF_NEGATIVE:
+            self._compute(recipes.add_if_negative, instruction, instruction.operands)
+        else:
+            recipe = recipes.add if instruction.kind == g.ADD else recipes.subtract
+            self._compute(recipe, instruction, instruction.operands)
 
-    def emit_sub(self, instruction: Instruction) -> None:
-        self._compute(recipes.subtract, instruction, instruction.operands)
+    emit_sub = emit_add
 
     def emit_negate(self, instruction: Instruction) -> None:
         self._compute(recipes.subtract, instruction, (0, *instruction.operands))
@@ -246,8 +252,10 @@ class Z80Generator(Generator[Encoder]):
 
     def emit_shl(self, instruction: Instruction) -> None:
         value, count = instruction.operands
-        assert isinstance(count, int)
-        self._compute(_SHIFTS[instruction.kind], instruction, [value], count & 15)
+        if isinstance(count, int):
+            self._compute(_SHIFTS[instruction.kind], instruction, [value], count & 15)
+        else:
+            self._compute(shifts.left_by if instruction.kind == g.SHL else shifts.right_by, instruction, (value, count))
 
     emit_shr = emit_sar = emit_shl
 

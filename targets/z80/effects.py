@@ -63,6 +63,11 @@ def _plain_effect(step: Step) -> Effect:
         for inner in map(effect, operands[1]):
             reads, writes = reads | inner.reads | inner.writes, writes | inner.writes
         return Effect(reads, writes, all(effect(inner).removable for inner in operands[1]))
+    if mnemonic == "times":
+        touched = A
+        for inner in map(effect, operands[0]):
+            touched |= inner.writes
+        return Effect(touched & ~FLAGS, touched | FLAGS, True)
     if mnemonic == "ret":
         return Effect(_flags_tested(operands[0]) if operands else 0, 0, False)
     wide = any(operand in ("hl", "de", "bc", "ix") for operand in operands)

@@ -67,7 +67,14 @@ def _reach_slots(step: Step) -> Step:
 
 @lru_cache(4096)
 def encode(step: Step) -> Encoded:
-    """`("unless", condition, steps)` stands for these steps behind a relative jump over them."""
+    """Two made-up steps hold others. `("unless", condition, steps)` has a jump over them, and `("times", steps)`
+    runs them as often as A says. The cycles of both are a guess.
+    """
+    if step[0] == "times":
+        inner = [encode(part) for part in step[1]]
+        size = sum(len(part.code) for part in inner)
+        loop = [("inc", "a"), ("jr", size), *step[1], ("dec", "a"), ("jr", "nz", -size - 3)]
+        return Encoded(b"".join(encode(part).code for part in loop), 27 + 4 * sum(part.cycles + 16 for part in inner))
     if step[0] == "unless":
         inner = [encode(part) for part in step[2]]
         code = b"".join(part.code for part in inner)

@@ -42,20 +42,19 @@ _MULTIPLY_WIDE = """
           ex de,hl; ret
 """
 
-# With a divisor below 128 the remainder stays in A; with one above 255 the quotient has only eight bits.
+# With a divisor of one byte the remainder stays in A. Eight steps are enough if the quotient has one byte.
 _DIVIDE = """
           ld a,d; or a; jr nz,large
-          ld a,e; add a,a; jr c,middle
-          xor a; ld b,16; cp h; jr nz,small; ld h,l; ld l,a; ld b,8
-   small: add hl,hl; rla; cp e; jr c,less; sub e; inc l
+          ld a,h; cp e; ld a,d; ld b,16; jr nc,small
+          ld a,h; ld h,l; ld l,d; ld b,8
+   small: add hl,hl; rla; jr c,more; cp e; jr c,less
+    more: sub e; inc l
     less: djnz small
           ex de,hl; ld l,a; ld h,b; ret
-  middle: ld a,h; ld h,d; ld c,l; ld l,d; call byte; ld b,a; ld a,c; ld c,b; call byte; ld d,c; ld e,a; ret
-   large: ld a,l; ld l,h; ld h,0; call byte; ld d,b; ld e,a; ret
-    byte: ld b,8
+   large: ld a,l; ld l,h; ld h,0; ld b,8
     next: rla; adc hl,hl; sbc hl,de; jr nc,fits; add hl,de
     fits: djnz next
-          rla; cpl; ret
+          rla; cpl; ld d,b; ld e,a; ret
 """
 
 _DIVIDE_SIGNED = """
@@ -76,20 +75,6 @@ _DIVIDE_WIDE = """
     fits: inc e; dec a; jp nz,next; ret
 """
 
-_SHIFT_LEFT = """
-          ld a,e; and 0xF0; or d; jr nz,zero; ld a,e; cp 8; jr c,bits; ld h,l; ld l,d
-    bits: and 7; ret z
-    next: add hl,hl; dec a; jr nz,next; ret
-    zero: ld hl,0; ret
-"""
-
-_SHIFT_RIGHT = """
-          ld a,e; and 0xF0; or d; jr nz,zero; ld a,e; cp 8; jr c,bits; ld l,h; ld h,d
-    bits: and 7; ret z
-    next: srl h; rr l; dec a; jr nz,next; ret
-    zero: ld hl,0; ret
-"""
-
 _MOVE = """
           ld a,b; or c; ret z
           sbc hl,de; add hl,de; jr c,down; ldir; ret
@@ -103,8 +88,6 @@ PRIMITIVES = {
     "divide-signed": Primitive(assembly(_DIVIDE_SIGNED, divide="divide-in-registers"), 2, 2, PAIRS),
     "divide-in-registers": Primitive(assembly(_DIVIDE), None),
     "divide-wide": Primitive(assembly(_DIVIDE_WIDE), 3, 2, ("hl", "de")),
-    "shift-left": Primitive(assembly(_SHIFT_LEFT), 2, 1, ("hl",)),
-    "shift-right": Primitive(assembly(_SHIFT_RIGHT), 2, 1, ("hl",)),
     "move": Primitive(assembly(_MOVE), 3, 0, PAIRS),
     "jump-to-hl": Primitive(assembly("jp (hl)"), None),
 }

@@ -53,6 +53,8 @@ def sum_in_hl(free: Free, x: Cell, y: Cell, *kept: Cell) -> Iterator[Code]:
 
 def add(free: Free, result: Cell, x: Cell, y: Cell) -> Iterator[Code]:
     yield from _add_bytewise(result, x, y)
+    if isinstance(y.word, Slot):
+        yield from _add_bytewise(result, y, x)
     if y.number is not None and abs(amount := _signed(y.number, 16)) <= _LONGEST_COUNT:
         if isinstance(result.word, str):
             yield copy(result, x) + _count(result.word, amount)
@@ -80,6 +82,19 @@ def subtract(free: Free, result: Cell, x: Cell, y: Cell) -> Iterator[Code]:
     if "hl" in free:
         for fetch, pair in in_pair(y, free, x):
             yield [*fetch, *copy(HL, x), ("or", "a"), ("sbc", "hl", pair), *copy(result, HL)]
+
+
+def half_of_double(free: Free, result: Cell, x: Cell, y: Cell, first: str, second: str) -> Iterator[Code]:
+    """Adds or subtracts with these mnemonics for the two bytes, and leaves the carry. A constant result is dropped."""
+    start = (first, y.low) if first == "sub" else (first, "a", y.low)
+    if result.number is not None:
+        yield [*put("a", x.low), start, *put("a", x.high), (second, "a", y.high)]
+        return
+    yield through_a(result.low, x.low, start) + through_a(result.upper, x.high, (second, "a", y.high))
+    if "hl" in free:
+        for fetch, pair in in_pair(y, free, x):
+            work: Code = [("or", "a"), ("sbc", "hl", pair)] if first == "sub" else [(first, "hl", pair)]
+            yield [*fetch, *copy(HL, x), *work, *copy(result, HL)]
 
 
 def _combine_bytes(mnemonic: str, to: Byte, x: Byte, y: Byte) -> Code:

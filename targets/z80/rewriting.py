@@ -1,5 +1,7 @@
 """Changes an optimised graph to suit an 8-bit processor with three pairs of registers."""
 
+from typing import NamedTuple
+
 from targets.ir import graph as g
 from targets.ir.arithmetic import with_constant
 from targets.ir.builder import top
@@ -13,6 +15,19 @@ _BYTE_BY_BYTE = (g.ADD, g.SUB, g.AND, g.OR, g.XOR, g.SHL)  # the low byte comes 
 _LARGEST_RECORD = 256
 
 
+class Carrying(NamedTuple):
+    """The `detail` of either half of a double's sum or difference: the mnemonics for its two bytes."""
+
+    first: str
+    second: str
+
+
+_HALVES = {
+    g.DOUBLE_ADD: (g.ADD, Carrying("add", "adc"), Carrying("adc", "adc")),
+    g.DOUBLE_SUB: (g.SUB, Carrying("sub", "sbc"), Carrying("sbc", "sbc")),
+}
+
+
 def rewrite(graph: Graph) -> None:
     code = [instruction for block in graph.blocks for instruction in block.code]
     changed = [change(instruction) for change in (_fold_offset, _shorten_rounding) for instruction in code]
@@ -22,6 +37,8 @@ def rewrite(graph: Graph) -> None:
         _narrow_range(instruction)
     _delay_offsets(graph)
     _mark_low_bytes(graph)
+    for block in graph.blocks:
+        block.code = [half for instruction in block.code for half in _halves(instruction)]
 
 
 def address_of(instruction: Instruction) -> Operand | None:
@@ -115,3 +132,15 @@ def _read_by_low_byte(instruction: Instruction) -> list[Operand]:
     if masks and isinstance(operands[1], int) and operands[1] <= 0xFF:
         return operands[:1]
     return operands[:1] if kind == g.STORE and instruction.detail.size == 1 else []
+
+
+def _halves(whole: Instruction) -> list[Instruction]:
+    """The carry passes from the low half to the high one, so nothing may come between them any more."""
+    if whole.kind not in _HALVES:
+        return [whole]
+    kind, carry_out, carry_in = _HALVES[whole.kind]
+    high, low = whole.results
+    return [
+        Instruction(kind, whole.operands[1::2], [low], carry_out, whole.place, whole.origin),
+        Instruction(kind, whole.operands[::2], [high], carry_in, whole.place, whole.origin),
+    ]

@@ -1,8 +1,9 @@
-"""The ways to shift a cell by a constant count, from 1 to 15."""
+"""The ways to shift a cell by a constant count from 1 to 15, or by one that is computed."""
 
 from collections.abc import Iterator
 
 from targets.z80.cells import HL, Byte, Cell, Code, Free, copy, put, through_a
+from targets.z80.encoder import Slot, Step
 
 _SIGN_OF_A: Code = [("add", "a", "a"), ("sbc", "a", "a")]
 
@@ -67,3 +68,26 @@ def _right_wide(free: Free, result: Cell, x: Cell, count: int, first: str) -> It
         # Left by the difference into A, and then right by 8.
         fill = [("xor", "a")] if first == "srl" else [("ld", "a", "h"), *_SIGN_OF_A]
         yield copy(HL, x) + fill + [("add", "hl", "hl"), ("rla",)] * (8 - count) + put(low, "h") + put(high, "a")
+
+
+def _counted(count: Cell, start: Code, *one_step: Step) -> Code:
+    """`start` must leave A alone."""
+    return [*put("a", count.low), *([("and", 15)] if count.top > 15 else []), *start, ("times", one_step)]
+
+
+def _by_count(result: Cell, x: Cell, count: Cell, *one_step: Step) -> Iterator[Code]:
+    if not (isinstance(result.word, Slot) and isinstance(x.word, Slot)) or result.word == x.word:
+        yield _counted(count, copy(result, x), *one_step)
+
+
+def left_by(free: Free, result: Cell, x: Cell, count: Cell) -> Iterator[Code]:
+    yield from _by_count(result, x, count, ("sla", result.low), *([] if result.narrow else [("rl", result.upper)]))
+    if "hl" in free:
+        yield _counted(count, copy(HL, x), ("add", "hl", "hl")) + copy(result, HL)
+
+
+def right_by(free: Free, result: Cell, x: Cell, count: Cell) -> Iterator[Code]:
+    wide = ("srl", result.upper), ("rr", result.low)
+    yield from _by_count(result, x, count, *([("srl", result.low)] if x.narrow else wide))
+    if "hl" in free:
+        yield _counted(count, copy(HL, x), ("srl", "h"), ("rr", "l")) + copy(result, HL)

@@ -17,6 +17,7 @@ from targets.ir.ops import Space
 from targets.z80 import registers as r
 from targets.z80.cpu import CPU
 from targets.z80.kind import BOARD
+from targets.z80.rewriting import IF_NEGATIVE, Carrying
 
 MEMORY = BOARD.memory(BOARD.settings)
 MASK = 0xFFFF
@@ -57,7 +58,17 @@ class Program:
         self.block.parameters = [self.value(self.number(), location) for location in range(LOCATIONS)]
         for _ in range(self.random.randint(1, 8)):
             self.random.choice(
-                [self.binary, self.binary, self.shift, self.compare, self.branch, self.access, self.park]
+                [
+                    self.binary,
+                    self.binary,
+                    self.double,
+                    self.round,
+                    self.shift,
+                    self.compare,
+                    self.branch,
+                    self.access,
+                    self.park,
+                ]
             )()
         self.results = [self.operand() for _ in range(self.random.randint(1, LOCATIONS))]
         self.emit(g.RETURN, self.results)
@@ -93,7 +104,30 @@ class Program:
 
     def shift(self):
         kind, x, count = self.random.choice(list(SHIFTS)), self.operand(), self.random.randint(1, 15)
-        self.emit(kind, (x, count), [self.value(SHIFTS[kind](self.of(x), count))])
+        operand = count
+        if kind != g.SAR and self.random.random() < 0.4:
+            count = self.random.randrange(16)
+            operand = self.value(count, LOCATIONS - 1)
+            self.emit(g.MOVE, (count,), [operand])
+            x = self.operand()
+        self.emit(kind, (x, operand), [self.value(SHIFTS[kind](self.of(x), count))])
+
+    def double(self):
+        kind, x, y = self.random.choice([g.ADD, g.SUB]), self.operand(), self.operand()
+        first, second = ("add", "adc") if kind == g.ADD else ("sub", "sbc")
+        low = BINARY[kind](self.of(x), self.of(y))
+        result = self.value(low) if self.random.random() < 0.8 else Value(MASK)
+        self.emit(kind, (x, y), [result], Carrying(first, second))
+        x, y = self.operand(), self.operand()
+        self.emit(
+            kind, (x, y), [self.value(BINARY[kind](self.of(x), self.of(y)) + (low >> 16))], Carrying(second, second)
+        )
+
+    def round(self):
+        x, amount = self.operand(), (1 << self.random.randint(1, 14)) - 1
+        result = self.value(self.of(x) + amount * (self.of(x) >> 15))
+        result.top = MASK
+        self.emit(g.ADD, (x, amount), [result], IF_NEGATIVE)
 
     def comparison(self):
         condition, x, y = self.random.choice(sorted(g.INVERSE)), self.operand(), self.operand()
@@ -199,8 +233,6 @@ ROUTINES = {
     "divide-unsigned": lambda x, y: divmod(x, y)[::-1],
     "divide-signed": divide_signed,
     "divide-wide": lambda high, low, y: divmod(high << 16 | low, y)[::-1],
-    "shift-left": lambda x, count: [x << count],
-    "shift-right": lambda x, count: [x >> count],
 }
 
 
@@ -217,8 +249,6 @@ def test_arithmetic_routine(name):
             arguments[primitive.takes - 1] |= arguments[primitive.takes - 1] == 0
         if name == "divide-wide":
             arguments[0] %= arguments[2]
-        if name.startswith("shift"):
-            arguments[1] %= 16
         after = call(machine, b"\xc3" + callee.entry.to_bytes(2, "little"), arguments)
         assert after[: primitive.leaves] == [cell & MASK for cell in ROUTINES[name](*arguments[: primitive.takes])]
         assert all(after[at] == arguments[at] for at in range(primitive.leaves, 3) if not callee.clobbers >> at & 1)

@@ -76,7 +76,7 @@ def check_on_the_translator(vectors):
 
 
 def test_every_opcode_on_the_translator(vectors):
-    """One vector of each, or with FIFTH_ALL_VECTORS set all of them, which takes a minute or two."""
+    """One vector of each, or with FIFTH_ALL_VECTORS set all of them, which takes some minutes."""
     one_of_each = {vector["opcode"]: vector for vector in vectors}
     translated = check_on_the_translator(vectors if os.environ.get("FIFTH_ALL_VECTORS") else one_of_each.values())
     codes = (bytes.fromhex(opcode.replace("__", "00")) + bytes(2) for opcode in one_of_each.keys() - translated)
