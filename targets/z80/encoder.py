@@ -72,8 +72,8 @@ def encode(step: Step) -> Encoded:
     """
     if step[0] == "times":
         inner = [encode(part) for part in step[1]]
-        size = sum(len(part.code) for part in inner)
-        loop = [("inc", "a"), ("jr", size), *step[1], ("dec", "a"), ("jr", "nz", -size - 3)]
+        body = sum(len(part.code) for part in inner)
+        loop = [("inc", "a"), ("jr", body), *step[1], ("dec", "a"), ("jr", "nz", -body - 3)]
         return Encoded(b"".join(encode(part).code for part in loop), 27 + 4 * sum(part.cycles + 16 for part in inner))
     if step[0] == "unless":
         inner = [encode(part) for part in step[2]]
