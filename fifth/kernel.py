@@ -45,7 +45,7 @@ class _Item(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class _KernelWord(Meaning):
+class KernelWord(Meaning):
     """It is called by name, so kernel words may come in any order."""
 
     name: str
@@ -127,9 +127,9 @@ class Kernel:
         if key in self.constants:
             return Constant(Name(key), None, Number(int(self.constants[key])))
         if self.image.is_built_in(key):
-            return _KernelWord(key)
+            return KernelWord(key)
         if item := self._item(key):
-            return _KernelWord(key) if item.is_word else self.find_entry(key)
+            return KernelWord(key) if item.is_word else self.find_entry(key)
         if key.startswith("no-"):
             return Constant(Name(key), None, Number(int(not self._is_true(key[3:]))))
         return builtin

@@ -37,9 +37,9 @@ class LinkedMode(Mode):
 
     def reroute(self, route: Route) -> None:
         """The words stay, and their code goes to the new place."""
+        route, self.route = self.route, route
         if route != self.route:
             self.target.close()
-            self.route = route
             self.target = self._new_target()
 
     def _new_target(self) -> LinkTarget | ImageTarget:

@@ -88,7 +88,7 @@ def _read_routine(compiler: Compiler, takes: int, leaves: int) -> Definition | i
 def _route(session: Session, receive: Definition | int, send: Definition | int, word: Token) -> Route:
     if isinstance(receive, int) and receive == send:
         port = session.settings.ports.get(receive)
-        return Route(port, session.settings.port_bauds.get(receive) if port else None)
+        return Route(port, session.settings.port_bauds.get(receive) if port else None, com=receive)
     return Route(words=(_as_word(session, receive, "serial-in", word), _as_word(session, send, "serial-out", word)))
 
 

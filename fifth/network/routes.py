@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,6 +25,7 @@ class Route:
     baud: int | None = None  # of the port, if not the board's
     words: tuple[Definition | str, Definition | str] | None = None  # of mode 1: receive and send
     image_only: bool = False
+    com: int | None = field(default=None, compare=False)  # the PC's port that KFL has named, for BUILD1
 
     @property
     def is_simulated(self) -> bool:

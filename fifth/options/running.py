@@ -7,24 +7,26 @@ from fifth.settings import Settings
 
 
 def _run_program(command: CommandLine, settings: Settings) -> int:
+    from fifth.board_settings import BoardError, board_names, find_board
     from fifth.standalone.running import run_com, run_image
     from fifth.terminal import StandardConsole
-    from targets.boards import MODULES, board_kind
 
     path = Path(command.value("--run") or "")
     board = (command.value("--board") or ("pc" if path.suffix.lower() == ".com" else "")).lower()
-    if board not in MODULES:
-        problem = f"there is no board called '{board}'" if board else f"--board must say what {path} is for"
-        raise UsageError(f"{problem}; the boards are {', '.join(MODULES)}")
-    if board != "pc" and (command.words or {"--screenshot", "--audio"} & command.options.keys()):
+    if not board:
+        raise UsageError(f"--board must say what {path} is for; the boards are {', '.join(board_names(settings))}")
+    try:
+        kind, board_settings = find_board(settings, board)
+    except BoardError as error:
+        raise UsageError(str(error)) from None
+    if kind.name != "pc" and (command.words or {"--screenshot", "--audio"} & command.options.keys()):
         raise UsageError("only a .COM program has a command tail, a screen and a speaker")
     console = StandardConsole()
     try:
-        if board == "pc":
+        if kind.name == "pc":
             tail = " ".join(command.words)
             return run_com(path, tail, console, settings, command.value("--screenshot"), command.value("--audio"))
-        kind = board_kind(board)
-        return run_image(path, kind, kind.settings, console, settings.virtual_time)
+        return run_image(path, kind, board_settings, console, settings.virtual_time)
     finally:
         console.end_line()
         console.close()

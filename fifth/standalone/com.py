@@ -1,14 +1,11 @@
 """A program for DOS."""
 
-import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from fifth.errors import CompileError
 from fifth.modes import Mode
 from fifth.standalone.program import Program, call, code_of
-from targets import console
+from fifth.standalone.strings import dos_strings
 from targets.i8086.encoder import Encoder
 from targets.i8086.pc import layout
 from targets.i8086.pc.com import BROKEN, ORIGIN, PROCESSOR
@@ -18,36 +15,15 @@ from targets.ir.ops import Definition, Op
 KERNELS = ("standalone.5th", "pc/com.5th", "pc/console.5th", *layout.DEVICE_KERNELS)
 _CODE_END = 0xFF00  # DOS keeps a stack above
 _AFTER_JUMP = ORIGIN + 3
-
-
-def _for_dos(character: str) -> bytes:
-    return unicodedata.normalize("NFKD", character).encode("cp437", "ignore") or b"?"
-
-
-@contextmanager
-def _dos_strings(program: Program) -> Iterator[None]:
-    """Meanwhile the program's strings are in code page 437 alone."""
-    texts = {op: op.operand for op in program.reach.of(ops.TEXT)}
-    warned = set()
-    for op, encoded in texts.items():
-        text = unicodedata.normalize("NFC", console.Decoder().decode(encoded, final=True))
-        op.operand = b"".join(_for_dos(c) if console.FOREIGN.match(c) else c.encode("cp437") for c in text)
-        for character in "".join(console.FOREIGN.findall(text)):
-            if character not in warned:
-                warned.add(character)
-                name = f"{character!r} (U+{ord(character):04X})"
-                instead = _for_dos(character).decode("cp437")
-                warning = f"{op.place}: warning: DOS cannot show {name}, so the program prints '{instead}'\n"
-                program.mode.session.console.write_error(warning)
-    try:
-        yield
-    finally:
-        for op, encoded in texts.items():
-            op.operand = encoded
+_NEEDING_BOARDS = ("remote-call", "listen", "to-mode", "from-mode")
 
 
 def build_com(mode: Mode, command: Definition) -> bytes:
     program = Program(mode, command, KERNELS, whole=True)
+    if mode.number == 1 and not program.certain.kernel_words.isdisjoint(_NEEDING_BOARDS):
+        from fifth.standalone.hub import add_boards
+
+        add_boards(program)
     old = program.old_code_range if program.keeps_addresses else range(0)
     if old and old.start < layout.MODE_1.code.start:
         raise CompileError(f"a .COM file cannot hold the code that lies at ${old.start:04X}: DOS starts it at $0100")
@@ -59,7 +35,7 @@ def build_com(mode: Mode, command: Definition) -> bytes:
         return [call(word) for word in words if condition]
 
     main = [
-        *when(program.reach.uses_float_unit, "check-coprocessor"),
+        *when(program.certain.uses_float_unit, "check-coprocessor"),
         *when(program.uses("skip-blanks"), "read-command-tail"),
         *program.main_text(),
         *when(program.uses("play-melody"), "finish-melody"),
@@ -67,7 +43,7 @@ def build_com(mode: Mode, command: Definition) -> bytes:
     kernel.make("program", [*main, Op(ops.LITERAL, 0), call("exit-program")])
     on_break = when(program.uses("set-break-routine"), "recover-from-break", "run-break-routine")
     kernel.make("program-broken", [*on_break, Op(ops.LITERAL, BROKEN), call("exit-program")])
-    with _dos_strings(program):
+    with dos_strings(program):
         image.address_of("program")
         old_code = program.old_code(image) if old else b""
         jump = Encoder()

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator, Mapping
 
 from fifth.modes import Mode
+from fifth.network.targets import LinkTarget
 from fifth.standalone.reach import Reach, addresses_in
 from fifth.variables import Variable
 from targets.ir import ops
 from targets.ir.ops import Access, Op, Space, Width
+from targets.link.loader import Memory
 
 # Short gaps cost less inside a table than a new loop does.
 _FILLED = re.compile(rb"[^\0](?:\0{0,24}[^\0])*", re.DOTALL)
@@ -23,21 +25,32 @@ def _variables(mode: Mode) -> list[range]:
     ]
 
 
+def has_run(mode: Mode) -> bool:
+    """A board that the session has not used holds nothing, and need not be there."""
+    target = mode.target
+    return not isinstance(target, LinkTarget) or target.link.loader.memory is not Memory.EMPTY
+
+
 def read_data(mode: Mode, addresses: range) -> bytes:
     mode.download()
-    return mode.target.read(Space.DATA, addresses.start, len(addresses))
+    return mode.target.read(Space.DATA, addresses.start, len(addresses)) if has_run(mode) else bytes(len(addresses))
+
+
+def all_data(mode: Mode) -> dict[range, bytes]:
+    parts = _variables(mode)
+    whole = range(mode.image.memory.data.start, mode.image.data_pointer)
+    if whole and whole.stop <= mode.image.system_data_start:  # else DMEM has moved the pointer elsewhere
+        parts = [whole, *(each for each in parts if each.start not in whole)]
+    return {each: read_data(mode, each) for each in parts}
 
 
 def reachable_data(mode: Mode, reach: Reach) -> dict[range, bytes]:
     """All of the data if the program uses addresses, else the variables that it names, and those they point to."""
     accesses = [op.operand for op in reach.of(ops.READ, ops.WRITE)] + [op.operand[0] for op in reach.of(ops.FILL)]
     accesses = [access for access in accesses if access.space in (Space.DATA, Space.SELECTED)]
-    variables = _variables(mode)
     if any(access.based for access in accesses) or reach.of(ops.MACHINE_CODE):
-        whole = range(mode.image.memory.data.start, mode.image.data_pointer)
-        if whole and whole.stop <= mode.image.system_data_start:  # else DMEM has moved the pointer elsewhere
-            variables = [whole, *(each for each in variables if each.start not in whole)]
-        return {each: read_data(mode, each) for each in variables}
+        return all_data(mode)
+    variables = _variables(mode)
     found: dict[range, bytes] = {}
     named = {access.offset for access in accesses} | reach.numbers(mode.processor)
     while more := [each for each in variables if each not in found and not named.isdisjoint(each)]:
@@ -60,8 +73,13 @@ def writing(space: Space, address: int, data: bytes, longest: int) -> Iterator[O
         yield Op(ops.COUNT_UP, body=[Op(ops.DUP), Op(ops.TABLE, (1, run)), Op(ops.SWAP), write])
 
 
+def filled_parts(values: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each stretch that is not zeros, and where it starts."""
+    return ((match.start(), match[0]) for match in _FILLED.finditer(values))
+
+
 def initialising(data: Mapping[range, bytes], longest: int) -> Iterator[Op]:
     """For memory that has been cleared."""
     for addresses, values in data.items():
-        for match in _FILLED.finditer(values):
-            yield from writing(Space.DATA, addresses.start + match.start(), match[0], longest)
+        for at, run in filled_parts(values):
+            yield from writing(Space.DATA, addresses.start + at, run, longest)

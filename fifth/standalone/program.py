@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from fifth.errors import CompileError
-from fifth.kernel import Kernel, kernel_constants
+from fifth.kernel import Kernel, KernelWord, kernel_constants
+from fifth.meaning import Meaning
 from fifth.modes import Mode
-from fifth.standalone.data import initialising, reachable_data
+from fifth.standalone.data import has_run, initialising, reachable_data
 from fifth.standalone.reach import Reach, addresses_in, named_by
 from targets.faults import BuildError
 from targets.image import Image
@@ -35,6 +37,9 @@ class ProgramKernel(Kernel):
     def definition(self, name: str) -> Definition | None:
         return self.made.get(name) or super().definition(name)
 
+    def find(self, key: str) -> Meaning | None:
+        return KernelWord(key) if key in self.made else super().find(key)
+
     def has(self, name: str) -> bool:
         return name in self.made or super().has(name)
 
@@ -52,15 +57,36 @@ class Program:
         self.constants = kernel_constants(mode.session.settings)
         self.made: dict[str, Sequence[Op]] = {}  # kernel words for this program alone
         self.before: list[Op] = []  # runs ahead of the command
-        self._survey([command])
-        self.keeps_addresses = self._may_compute_addresses(whole)
-        if self.keeps_addresses:
-            placed = (routine.definition for routine in mode.image.user_routines.values())
-            self._survey([command, *filter(None, placed)])
+        self._whole = whole
+        self._roots = [command]
+        self.include([])
 
-    def _survey(self, roots: Sequence[Definition]) -> None:
+    def include(self, words: Sequence[Definition]) -> None:
+        """These are called from elsewhere. `certain` is what is seen to be used, and `reach` all that is kept."""
+        self._roots += [word for word in words if word not in self._roots]
+        self.certain = self._survey(self._roots)
+        self.keeps_addresses = self._may_compute_addresses()
+        if self.keeps_addresses:
+            placed = [each for each in self.mode.image.user_routines.values() if each.definition]
+            numbers = self._numbers()
+            named = (each.definition for each in placed if each.address in numbers)
+            self.certain = Reach([*self._roots, *filter(None, named)], self.mode.kernel.definition)
+            self._survey([*self._roots, *filter(None, (each.definition for each in placed))])
+
+    def _survey(self, roots: Sequence[Definition]) -> Reach:
         self.reach = Reach(roots, self.mode.kernel.definition)
         self.data = reachable_data(self.mode, self.reach)
+        return self.reach
+
+    def _numbers(self) -> set[int]:
+        processor = self.mode.processor
+        return self.reach.numbers(processor).union(*(addresses_in(data, processor) for data in self.data.values()))
+
+    def after_old_code(self, memory: MemoryMap) -> MemoryMap:
+        old = self.old_code_range
+        if self.keeps_addresses and old.stop in memory.code:
+            return replace(memory, code=range(old.stop + -old.stop % self.mode.processor.alignment, memory.code.stop))
+        return memory
 
     @property
     def old_code_range(self) -> range:
@@ -70,15 +96,15 @@ class Program:
             min((each.address for each in routines), default=0), max((each.end for each in routines), default=0)
         )
 
-    def _may_compute_addresses(self, whole: bool) -> bool:
+    def _may_compute_addresses(self) -> bool:
         """Whether it may reach the session's code by a number, which compiling anew would leave pointing nowhere."""
-        reach, processor = self.reach, self.mode.processor
-        if whole and reach.of(ops.MACHINE_CODE):
+        reach = self.reach
+        if self._whole and reach.of(ops.MACHINE_CODE):
             return bool(self.old_code_range)
         in_code = any(op.operand.space is Space.CODE for op in reach.of(ops.READ, ops.WRITE))
         if not (in_code or reach.of(*_GOING_BY_ADDRESS) or reach.kernel_words & _TAKING_ADDRESSES):
             return False
-        numbers = reach.numbers(processor).union(*(addresses_in(data, processor) for data in self.data.values()))
+        numbers = self._numbers()
         if in_code or reach.of(ops.MACHINE_CODE):
             return not numbers.isdisjoint(self.old_code_range)
         return any(routine.address in numbers for routine in self.mode.image.user_routines.values())
@@ -87,7 +113,7 @@ class Program:
         return not self.reach.kernel_words.isdisjoint(kernel_words)
 
     def new_kernel(self, processor: Processor, memory: MemoryMap) -> ProgramKernel:
-        self.constants["redirects"] = self.uses("begin-output", "begin-err")
+        self.constants["redirects"] = self.uses("begin-output", "begin-err") or bool(self.made)
         self.constants["formats"] = self.uses("set-format")
         self.constants["windows"] = self.uses("begin-windows")
         kernel = ProgramKernel(processor, memory, self.files, self.constants)
@@ -100,12 +126,12 @@ class Program:
     def _check_words(self, kernel: Kernel) -> None:
         """Name the place of a word whose run-time support only the session has."""
         checked = set()
-        for op in Reach([self.command], lambda name: None).user_ops:
+        for op in Reach(self._roots, lambda name: None).user_ops:
             for name in named_by(op):
                 if isinstance(name, str) and name not in checked:
                     checked.add(name)
                     if not _is_complete(kernel, name):
-                        cause = f"{op.place.quoted} needs the session, so a program that runs by itself cannot use it"
+                        cause = f"'{op.place.text}' needs the session, so a program that runs by itself cannot use it"
                         raise CompileError(cause, op.place)
 
     def main_text(self) -> list[Op]:
@@ -117,7 +143,12 @@ class Program:
         """The session's code, in which each word now starts with a jump to its place in `image`."""
         where = self.old_code_range
         self.mode.download()
-        code = bytearray(self.mode.target.read(Space.CODE, where.start, len(where)))
+        if has_run(self.mode):  # LDF and MEM may have changed it
+            code = bytearray(self.mode.target.read(Space.CODE, where.start, len(where)))
+        else:
+            code = bytearray(len(where))
+            for routine in self.mode.image.user_routines.values():
+                code[routine.address - where.start : routine.end - where.start] = routine.code
         for (kind, _), routine in self.mode.image.user_routines.items():
             if routine.definition is None:
                 continue

@@ -17,7 +17,7 @@ from targets.link.line import LinkError
 from targets.link.messages import BLOCK_SIZE, STOPPED, VERSION, Cells, Command, MalformedError, Reply
 
 KERNEL_START = "link-start"
-_BUFFERS = ("inbox", "outbox", "link-text")  # kernel variables that need not start as 0
+BUFFERS = ("inbox", "outbox", "link-text")  # kernel variables that need not start as 0
 _RESETS_AT_OPENING = 3  # opening a port resets many boards, some of them late
 _SAMPLE_SIZE = 16
 _LONGEST_CLEAR = 2048
@@ -160,7 +160,7 @@ class Loader:
         variables = sorted(image.system_variables.items(), key=lambda variable: variable[1])
         ends = [*(address for _, address in variables[1:]), image.memory.data.stop]
         for (name, address), end in zip(variables, ends, strict=True):
-            if name not in _BUFFERS:
+            if name not in BUFFERS:
                 changes.append((Space.DATA, address, bytes(end - address)))
         return changes
 

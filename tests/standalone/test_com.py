@@ -156,7 +156,7 @@ def test_the_option_hands_over_the_tail_and_keeps_the_screen(build, capsys):
         (b"\xc3", ["--run", "f.com", "a" * 200], 1, "at most 125 characters"),
         (b"\xb8\x07\x4c\xcd\x21", ["--run", "f.com"], 7, ""),
         (b":", ["--run", "f.hex"], 2, "--board must say"),
-        (b":", ["--run", "f.hex", "--board", "6502"], 2, "no board called '6502'"),
+        (b":", ["--run", "f.hex", "--board", "6502"], 2, "no board '6502'"),
         (b":12", ["--run", "f.hex", "--board", "z80"], 1, "no Intel HEX file"),
         (b"\xff", ["--run", "f.hex", "--board", "z80"], 1, "no Intel HEX file"),
         (b":0100000000FF\n:00000001FF\n", ["--run", "f.hex", "--board", "rv32"], 1, "not for this board"),
