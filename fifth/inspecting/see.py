@@ -81,7 +81,7 @@ def _code(mode: Mode, routine: Routine, place: Place | None) -> Iterator[str]:
             text += f" <{callee.name}>" if callee and callee.name else ""
         index = bisect_right(routine.sites, line.address, key=lambda pair: pair[0])
         source = _site_text(routine.sites[index - 1][1]) if index else ""
-        note, shown = source if source != shown else "", source
+        note, shown = source if source != shown and text != "ret" else "", source
         rows.append((f"{line.address:0{digits}X}", line.code.hex(" ").upper(), line.cycles, text, note))
     widths = [max(len(row[column]) for row in rows) for column in range(4)]
     for address, code, cycles, text, note in rows:

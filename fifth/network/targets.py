@@ -47,6 +47,8 @@ class LinkTarget:
 
     @property
     def simulation(self) -> Simulation | None:
+        if self._mode.route.port is not None:  # asking must not open it
+            return None
         line = self.link.channel.line
         return Simulation(line.board, line.code_base) if isinstance(line, SimulatedLine) else None
 

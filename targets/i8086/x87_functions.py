@@ -69,9 +69,11 @@ def _part_turn() -> Definition:
     Exact for any single: 24 bits of the angle times 24 bits of 1 / (2 pi) lose nothing, nor does their fraction.
     """
     fraction = [plain("fld"), plain("frndint"), combine_pop(SUB_FROM)]
+    # DOSBox's FRNDINT fails beyond 63 bits, so a round number near the product is taken off first.
+    coarse = [plain("fld"), combine_constant(ADD, 2.0**60), combine_constant(SUB, 2.0**60), combine_pop(SUB_FROM)]
     one_piece = [plain("fld", 1), x87.to_cells(x87.SINGLE), x87.from_cells(x87.SINGLE)]  # rest turns piece
     for factor in _pieces(_INVERSE_TURN, 7):
-        one_piece += [plain("fld"), combine_constant(MUL, factor), *fraction]
+        one_piece += [plain("fld"), combine_constant(MUL, factor), *coarse, *fraction]
         one_piece += [combine(ADD, 2), *fraction, plain("fstp", 2)]
     return _word(
         "part-turn",

@@ -12,8 +12,8 @@ from targets.disassembly import disassemble
 from targets.engine import Machine
 from targets.faults import RunFault
 from targets.i8086.cpu import CPU, RAM
-from targets.i8086.lifter import x87
-from targets.i8086.lifter.x87_state import EXCEPTIONS, IN_USE
+from targets.i8086.lifter.x87_state import EXCEPTIONS, IN_USE, ST
+from targets.ir.ops import Space
 
 INPUT, OUTPUT, CODE = 0x1000, 0x2000, 0x100
 
@@ -32,7 +32,7 @@ def run(code, *numbers, data=b""):
     machine.pc = CODE
     machine.run(100_000)
     assert machine.halted
-    in_use = [register for index, register in enumerate(x87.ST) if machine[IN_USE] >> index & 1]
+    in_use = [register for index, register in enumerate(ST) if machine[IN_USE] >> index & 1]
     return machine, [machine.storage.floats[machine.storage.word_of[register] // 2] for register in reversed(in_use)]
 
 
@@ -121,9 +121,14 @@ def test_compiled_code_waits_for_the_8087_before_each_instruction():
     assert unwaited == {("start-float-unit", "fninit"), ("start-float-unit", "fnstcw")}
 
 
-def test_a_pc_without_an_8087_says_so_and_runs_software_floats(monkeypatch):
-    monkeypatch.setattr(x87, "lift", lambda decoding: None)
+def test_a_pc_without_an_8087_says_so_and_runs_software_floats():
     with Session() as session:
+        mode = session.mode
+        probe = mode.image.routine_of("start-float-unit")
+        mode.download()
+        for line in disassemble(mode.processor, probe.code, probe.address):
+            if line.text.startswith("fn"):  # with an empty socket these do nothing
+                mode.target.write(Space.CODE, line.address, b"\x90" * len(line.code))
         with pytest.raises(FifthError):
             session.run("1.5 ?")
         assert "this PC has no 8087" in session.error_output

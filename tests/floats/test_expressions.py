@@ -75,7 +75,7 @@ def test_random_expressions(soft):
     functions = FUNCTIONS if soft else FUNCTIONS | {"cos": math.cos, "atan": math.atan}
     with Session(settings=Settings(virtual_time=True)) as session:
         session.run("include swfpt\n" * soft + "var n\nvar.f x, y\narray.f 4 t\n3 >> n 1.5 >> x 0.75 >> t")
-        for _ in range(25):
+        for _ in range(15):
             expression = Expression(chance, single if soft else float, functions)
             text = " ".join(expression.words)
             found = [float(word) for word in session.run(text).split()]

@@ -1,0 +1,38 @@
+"""Another simulator's 8087 must agree with ours."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from fifth import Session
+
+PROGRAM = """
+var.f x
+array.f 5 u, 5 v
+x sin ? x cos ? x atan ? x abs ln ? x abs sqrt ? x 50 min exp ? x 30000 min f>i ? x 1 < ? x 2.5 >= ? cr >: row
+( 9 it: 4 - 0.625 * >> x row )  1.0e-20 >> x ( 12 it: rm x 77777.0 * >> x row )
+( 5 it: dup 3 / swap >> u[] )  u 2 * 1 + >> v  u v * sum ?  -70000.5 f>d d?  1 2 d>f ?
+1.5 2.5 3.5 4.5 5.5 6.5 7.5 8.5 9.5 10.5 sin + + + + + + + + + ?
+>: table
+"""
+
+
+@pytest.mark.skipif(not shutil.which("dosbox"), reason="dosbox is not installed")
+@pytest.mark.parametrize("core", ["normal", "dynamic"])
+def test_dosbox_prints_the_same(core, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with Session() as session:
+        expected = session.run(PROGRAM + "table")
+        session.run("table build1 table")
+    (tmp_path / "dosbox.conf").write_text(f"[cpu]\ncore={core}\ncycles=max\n[mixer]\nnosound=true\n")
+    commands = ["mount c .", "c:", "table.com > out.txt", "exit"]
+    subprocess.run(
+        ["dosbox", "-conf", "dosbox.conf", *(part for command in commands for part in ("-c", command))],
+        env={**os.environ, "SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy", "HOME": str(tmp_path)},
+        capture_output=True,
+        timeout=120,
+        check=True,
+    )
+    assert (tmp_path / "OUT.TXT").read_text().split() == expected.split()
