@@ -23,7 +23,7 @@ class Route:
 
     port: str | None = None  # a device or a pyserial URL
     baud: int | None = None  # of the port, if not the board's
-    words: tuple[Definition | str, Definition | str] | None = None  # of mode 1: receive and send
+    words: tuple[Definition, Definition] | None = None  # of mode 1: receive and send
     image_only: bool = False
     com: int | None = field(default=None, compare=False)  # the PC's port that KFL has named, for BUILD1
 

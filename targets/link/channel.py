@@ -101,7 +101,7 @@ class Channel:
             self._delay += (max(0.0, line.now() - sent_at - wire_time) - self._delay) / 4
             self.block_size = min(self.block_size + _SMALLEST_BLOCK, BLOCK_SIZE)
         self._last = heard
-        if unanswered and not line.lossless:
+        if unanswered and not (line.lossless or line.blocks):
             # A probe crossed the answer, so a copy may follow. Sending meanwhile would overrun the target.
             yield from self._listen(self._patience())
         return heard
@@ -123,7 +123,7 @@ class Channel:
             while (heard := (yield from self._listen(self._patience() if last else pause))) is not None:
                 running |= heard is Signal.BUSY
                 last = heard if isinstance(heard, Frame) else last
-                if self.line.now() > started + _BOOT_TIME:
+                if self.line.now() > started + _BOOT_TIME or (last and self.line.blocks):
                     break
             if last:
                 self._last, self.awaiting = last, False

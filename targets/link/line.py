@@ -16,6 +16,7 @@ class Line(Protocol):
     name: str
     byte_time: float  # seconds
     lossless: bool  # nothing is lost, and the far end is known to be alive, so that a run needs no probes
+    blocks: bool  # whoever listens is held up until bytes come, so it must listen only when an answer is due
 
     def open(self) -> None:
         """Does nothing if it is open."""

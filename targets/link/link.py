@@ -45,10 +45,8 @@ class Link:
         self._hub = hub
         self._image = image
         self._cells = self.loader.cells
-        self._outputs: dict[int, tuple[Decoder, Callable[[str], None]]] = {
-            Reply.OUTPUT: (Decoder(), console.write),
-            Reply.ERROR_OUTPUT: (Decoder(), console.write_error),
-        }
+        self._console = console
+        self._decoders: dict[int, Decoder] = {Reply.OUTPUT: Decoder(), Reply.ERROR_OUTPUT: Decoder()}
         self._stopwatch = Stopwatch(channel.line)
         self._requests: list[_Request] = []
         self._depth = 0  # of requests and of the board's own calls
@@ -111,7 +109,7 @@ class Link:
     @property
     def runs_wild(self) -> bool:
         """Whether it was cut off while it ran, and can be expected to hear a stop."""
-        return self._must_stop and not self._is_silent
+        return self._must_stop and not (self._is_silent or self.channel.line.blocks)
 
     def close(self) -> None:
         if self._running or self._must_stop:
@@ -139,7 +137,7 @@ class Link:
                 self._depth -= 1
                 self.may_rest = False
                 self._hub.finish(request, result or ())
-            elif self.has_work and self.may_rest:
+            elif self.has_work and self.may_rest and not self.channel.line.blocks:
                 yield from self._call(self._image.address_of("link-rest"), (), 0, None, wanted)
             else:
                 yield
@@ -165,7 +163,7 @@ class Link:
 
     def _answer(self, reply: Frame, owner: int | None) -> Task[bytes]:
         """Does what the board asks for in the middle of a call."""
-        if reply.kind in self._outputs:
+        if reply.kind in self._decoders:
             self._print(reply.kind, reply.payload)
             return b""
         if reply.kind == Reply.CLOCK:
@@ -225,13 +223,13 @@ class Link:
         return self._cells_of(reply.payload, wanted)
 
     def _print(self, kind: int, data: bytes) -> None:
-        decoder, write = self._outputs[kind]
-        write(decoder.decode(data))
+        write = self._console.write if kind == Reply.OUTPUT else self._console.write_error
+        write(self._decoders[kind].decode(data))
 
     def _rescue_text(self) -> Task[None]:
         """What a simulated board had printed when it was reset is still in its memory."""
         variables = self._image.system_variables
         (length,) = yield from self.loader.read(Space.DATA, variables["link-text-length"], 1)
         (kind,) = yield from self.loader.read(Space.DATA, variables["link-text-kind"], 1)
-        if length and kind in self._outputs:
+        if length and kind in self._decoders:
             self._print(kind, (yield from self.loader.read(Space.DATA, variables["link-text"], min(length, 128))))

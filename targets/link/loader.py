@@ -18,7 +18,7 @@ from targets.link.messages import BLOCK_SIZE, STOPPED, VERSION, Cells, Command, 
 
 KERNEL_START = "link-start"
 BUFFERS = ("inbox", "outbox", "link-text")  # kernel variables that need not start as 0
-_RESETS_AT_OPENING = 3  # opening a port resets many boards, some of them late
+_FALSE_STARTS = 3  # a board may act late on the opening of its port, or on a stop
 _SAMPLE_SIZE = 16
 _LONGEST_CLEAR = 2048
 _LARGEST_GAP = 8  # bytes between two routines that are cheaper to fill than to skip
@@ -37,6 +37,11 @@ class Memory(Enum):
 class _BoardReset(LinkError):
     def __init__(self, port: str) -> None:
         super().__init__(port, "the board has reset and lost its program; RELOAD sends it again")
+
+
+class _BoardStopped(LinkError):
+    def __init__(self, port: str) -> None:
+        super().__init__(port, "something else on the line has stopped the board")
 
 
 class Loader:
@@ -66,7 +71,7 @@ class Loader:
             return MalformedError(f"a frame of kind {reply.kind} was not due")
         number = reply.payload[0]
         if number == STOPPED:
-            return LinkError(self.channel.line.name, "something else on the line has stopped the board")
+            return _BoardStopped(self.channel.line.name)
         if number not in list(Fault):
             return MalformedError(f"it reports fault {number}, and there is none")
         return RunFault(Fault(number), self.cells.split_addresses(reply.payload[1:]))
@@ -106,15 +111,16 @@ class Loader:
 
     def start(self, running: bool) -> Task[None]:
         """Whatever the board is doing, its link kernel starts anew. If it is `running`, it must be stopped first."""
-        if self.memory is Memory.LOST:
-            raise _BoardReset(self.channel.line.name)
         self.channel.line.open()
-        for _ in range(_RESETS_AT_OPENING if self.memory is Memory.EMPTY else 0):
-            with suppress(_BoardReset):
+        for _ in range(_FALSE_STARTS):
+            with suppress(_BoardReset, _BoardStopped):
                 return (yield from self._start(running))
+            running = False
         return (yield from self._start(running))
 
     def _start(self, running: bool) -> Task[None]:
+        if self.memory is Memory.LOST:
+            raise _BoardReset(self.channel.line.name)
         entry = self._image.address_of(KERNEL_START)
         last = yield from self.channel.find(running)
         if self.memory is Memory.EMPTY:

@@ -158,7 +158,7 @@ def _cause(error: BaseException) -> str:
 class PortLine:
     """A thread reads the port, and calls `wake` whenever there is a reason to poll."""
 
-    lossless = False
+    lossless = blocks = False
 
     def __init__(self, url: str, baud: int, wake: Callable[[], object], dtr_pulse: bool = False) -> None:
         self.name = url

@@ -76,6 +76,7 @@ class SimulatedLine:
     """Goes by the board's cycles, so nothing waits for the wall clock and a busy host machine causes no timeouts."""
 
     lossless = True
+    blocks = False
 
     def __init__(self, name: str, board: Board, cells: Cells, scheduler: Scheduler, baud: int) -> None:
         self.name = name
