@@ -13,8 +13,8 @@ class Tiers:
     def __init__(self, machine: Machine) -> None:
         # Loading wasmtime costs about as much as evaluating so many instructions,
         self.steps_before_loading = 8_000
-        # and translating an instruction a little more than interpreting it so many times.
-        self.hot = 2_000
+        # and translating an instruction about as much as interpreting it so many times.
+        self.hot = 4_000
         self.driver: Driver | None = None
         self._machine = machine
 

@@ -98,10 +98,12 @@ class BlockWriter:
         if self.region.counting:
             self.uncounted += ((self.pc, self._value(path.cycles)),)
         self.changed |= {register: self._value(value) for register, value in path.writes.items()}
+        if path.target is not None and path.target.op != "constant":
+            self._try_guesses(target)
+        elif not path.links or target.detail in self.plan.live:
+            return self._go(target.detail)
         if path.links:
             self._call(target, instruction.next_pc)
-        elif path.target is None or path.target.op == "constant":
-            return self._go(target.detail)
         else:
             self._set_out(target)
             self.function.code += wasm.BR + self.function.depth(LEAVE)
@@ -226,6 +228,21 @@ class BlockWriter:
         self.region.branch_to(pc)
         return None
 
+    def _try_guesses(self, target: Value) -> None:
+        guesses = self.plan.graph.guesses[self.pc]
+        if guesses:
+            live = EVERYTHING
+            for guess in guesses:
+                live &= self.plan.live[guess]
+            self._flush(live)
+            self.checkpoint = None
+        for guess in guesses:
+            self.function.push(target == guess, self.held)
+            self.function.open(wasm.IF)
+            branch = self.fork()
+            branch.write(branch._go(guess))
+            self.function.close()
+
     def _set_out(self, target: Value) -> None:
         """Puts the whole state where other code finds it."""
         self._flush(EVERYTHING)
@@ -247,9 +264,6 @@ class BlockWriter:
             function.code += wasm.load_word(PC_WORD) + wasm.put(pc.detail)
             look_up(function, region.records, pc, record)
             self._enter(wasm.get(record.detail), wasm.CALL_SLOT)
-        elif target.detail in self.plan.entries:
-            function.code += wasm.integer(region.numbers[target.detail]) + wasm.get(BUDGET) + _DEEPER
-            function.code += wasm.CALL + wasm.unsigned(region.number)
         else:
             self._enter(region.records.fixed(target.detail), wasm.CALL_SLOT)
         elsewhere = wasm.load_word(PC_WORD) + wasm.integer(return_pc) + wasm.BINARY["ne"]

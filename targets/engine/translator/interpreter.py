@@ -139,6 +139,7 @@ class InterpreterWriter:
         for counter, amount in ((field.HEAT, integer(1)), (field.CYCLES, cycles), (field.RUNS, integer(1))):
             f.code += records.add(record, counter, amount)
         f.code += store_word(PC_WORD, get(self._pc.detail))
+        f.code += record + get(self._pc.detail) + wasm.store(4, records.first + 4 * field.LAST_TARGET)
         f.code += get(BUDGET) + integer(0) + wasm.LE_SIGNED + get(self._leaving) + BINARY["or"]
         f.code += wasm.IF + get(BUDGET) + wasm.RETURN + wasm.END
         look_up(f, records, self._pc, self._record)

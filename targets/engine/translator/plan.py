@@ -6,40 +6,24 @@ A block is a tree: it has one way in, and takes in every instruction that only i
 from collections import Counter
 from collections.abc import Iterable
 
-from targets.engine.builder import Register
-from targets.engine.code import Instruction
-from targets.engine.translator.summary import EVERYTHING, Ending, summary_of
+from targets.engine.translator.graph import Graph
+from targets.engine.translator.summary import EVERYTHING
 
 _LARGEST_COPY = 6  # instructions added by copying a short tail into the blocks that share it
 _DEEPEST_TREE = 40
 
 
 class Plan:
-    def __init__(
-        self,
-        instructions: dict[int, Instruction],
-        entries: Iterable[int],
-        heat: dict[int, int],
-        word_of: dict[Register, int],
-    ) -> None:
-        self.instructions, self.heat = instructions, heat
-        self._summaries = {pc: summary_of(instruction.shape, word_of) for pc, instruction in instructions.items()}
-        self._successors = {
-            pc: [target for target in self._summaries[pc].following(instruction.next_pc) if target in instructions]
-            for pc, instruction in instructions.items()
-        }
-        returns = {
-            instruction.next_pc
-            for pc, instruction in instructions.items()
-            if instruction.next_pc in instructions and any(ending.links for ending in self._summaries[pc].endings)
-        }
-        self.entries = set(entries) | returns
+    def __init__(self, graph: Graph, entries: Iterable[int]) -> None:
+        self.graph, self.instructions, self.heat = graph, graph.instructions, graph.heat
+        self._summaries, self._successors = graph.summaries, graph.successors
+        self.entries = set(entries) | graph.returns
         self.loop_heads: set[int] = set()  # every cycle passes one, so the budget is tested there
         order = self._postorder()
         self.entries |= self.loop_heads
         self.inlined: set[int] = set()  # copied into each block that leads there
         self.exits: dict[int, set[int]] = {}
-        self._cut(order, returns)
+        self._cut(order, graph.returns_from_outside)
         self.reloading = self.entries - self.loop_heads  # blocks that begin by reading the register file
         self.live = self._liveness(order)  # what the register file must hold
         self.needed = self._needs(order)  # what the locals must hold
@@ -83,7 +67,7 @@ class Plan:
         for pc in postorder:
             inner = [successor for successor in self._successors[pc] if successor in self.inlined]
             size[pc] = 1 + sum(size[successor] for successor in inner)
-            size[pc] += _LARGEST_COPY * any(ending.links for ending in self._summaries[pc].endings)
+            size[pc] += len(self.graph.guesses.get(pc, ())) + _LARGEST_COPY * (pc in self.graph.calls_out)
             depth[pc] = max((depth[successor] for successor in inner), default=0) + (len(self._successors[pc]) > 1)
             self.exits[pc] = set(self._successors[pc]).difference(inner).union(*(self.exits[each] for each in inner))
             small = size[pc] * (ways_in[pc] - 1) <= _LARGEST_COPY and depth[pc] < _DEEPEST_TREE
@@ -91,27 +75,15 @@ class Plan:
                 self.inlined.add(pc)
         self.exits = {pc: exits for pc, exits in self.exits.items() if pc in self.entries or pc not in self.inlined}
 
-    def _endings(self, postorder: list[int]) -> list[tuple[int, list[tuple[Ending, int | None]]]]:
-        """Each instruction's endings, with the instruction of the region that directly follows, if any."""
-
-        def inside(ending: Ending, next_pc: int) -> int | None:
-            target = next_pc if ending.runs_on else ending.target
-            return target if target in self.instructions and not ending.links else None
-
-        return [
-            (pc, [(ending, inside(ending, self.instructions[pc].next_pc)) for ending in self._summaries[pc].endings])
-            for pc in postorder
-        ]
-
     def _liveness(self, postorder: list[int]) -> dict[int, int]:
-        live, changed, endings = dict.fromkeys(postorder, 0), True, self._endings(postorder)
+        live, changed = dict.fromkeys(postorder, 0), True
         while changed:
             changed = False
-            for pc, ways in endings:
+            for pc in postorder:
                 instruction = self.instructions[pc]
                 seen_by_python = self._summaries[pc].partly_evaluated or instruction.shape.interruptible
                 before = EVERYTHING if seen_by_python or instruction.disturbances else 0
-                for ending, target in ways:
+                for ending, target in self.graph.ways[pc]:
                     after = EVERYTHING if target is None else live[target]
                     before |= ending.sources_of(after) | after & ~ending.written
                 if before != live[pc]:
@@ -119,12 +91,12 @@ class Plan:
         return live
 
     def _needs(self, postorder: list[int]) -> dict[int, int]:
-        needed, changed, endings = dict.fromkeys(postorder, 0), True, self._endings(postorder)
+        needed, changed = dict.fromkeys(postorder, 0), True
         while changed:
             changed = False
-            for pc, ways in endings:
+            for pc in postorder:
                 before = 0
-                for ending, target in ways:
+                for ending, target in self.graph.ways[pc]:
                     before |= ending.sources_of(EVERYTHING if target is None else self.live[target])
                     if target is not None and (target in self.inlined or target not in self.reloading):
                         before |= needed[target] & ~ending.written

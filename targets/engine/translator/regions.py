@@ -1,6 +1,6 @@
 """Decides what to translate, and keeps the translations.
 
-A region is what has run of one routine. When an instruction gets hot, all that is warm is translated with it as one
+A region is what has run of one routine and of the small ones that it calls. When an instruction gets hot, all that is warm is translated with it as one
 module, which is cheaper to compile than many and lies closer together.
 """
 
@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 from targets.engine.builder import Register
 from targets.engine.code import Instruction
+from targets.engine.translator.graph import Graph
 from targets.engine.translator.plan import Plan
-from targets.engine.translator.records import ARRIVALS, ENTRY, HEAT, PAST, PROGRAM, SLOT, Records
+from targets.engine.translator.records import ARRIVALS, ENTRY, HEAT, LAST_TARGET, PAST, PROGRAM, SLOT, Records
 from targets.engine.translator.region import RegionWriter
 from targets.engine.translator.runtime import Runtime
 from targets.engine.translator.summary import summary_of
@@ -21,9 +22,10 @@ from targets.engine.translator.wasm import FIRST_REGION
 if TYPE_CHECKING:
     from targets.engine.machine import Machine
 
-# As parts of what is hot: the heat at which a routine joins a module, and at which a path joins its routine.
-_WARM, _LUKEWARM = 1 / 3, 1 / 200
+# As parts of what is hot: the heat at which a routine joins a module, a callee its caller, and a path its routine.
+_WARM, _OFTEN_CALLED, _LUKEWARM = 1 / 2, 1 / 8, 1 / 400
 _LARGEST_REGION = 400  # instructions
+_SMALL_CALLEE = 60  # a region of this size is translated again with its caller
 _LARGEST_MODULE = 600  # keeps the pause for translating, and with it the answer to Ctrl-C, near a tenth of a second
 
 
@@ -81,25 +83,42 @@ class Regions:
         word = self._records.word_of.get(pc)
         return self._records.words[word + number] if word else 0
 
+    def _heat(self, pc: int) -> int:
+        return self._field(pc, HEAT) + self._field(pc, PAST)
+
+    def _is_worth_taking_in(self, callee: int) -> bool:
+        if callee in self.holding:
+            return len(self.holding[callee].instructions) <= _SMALL_CALLEE
+        return self._heat(callee) >= self._machine.tiers.hot * _OFTEN_CALLED
+
     def _grow(self, seed: int, lukewarm: float) -> Region:
         """A new region of all that the seed leads to in its routine. It swallows the older ones that it meets."""
         region, code, word_of = Region(), self._machine.code, self._machine.storage.word_of
-        queue = [seed]
-        for pc in queue:
+        queue, callees = [seed], []
+        while queue or callees:
+            is_callee = not queue
+            pc = (queue or callees).pop(0)
             old, room = self.holding.get(pc), _LARGEST_REGION - len(region.instructions)
-            if old is region or (pc != seed and pc in self.routines) or not self._field(pc, PROGRAM):
+            if old is region or not self._field(pc, PROGRAM):
+                continue
+            if pc in self.routines and pc != seed and not is_callee:
+                callees.append(pc)
+                continue
+            if is_callee and (room < _LARGEST_REGION // 2 or not self._is_worth_taking_in(pc)):
                 continue
             if old and len(old.instructions) <= room:
                 met = list(old.instructions.values())
                 region.entries |= old.entries
                 self._drop(old)
-            elif not old and room > 0 and (pc == seed or self._field(pc, HEAT) + self._field(pc, PAST) >= lukewarm):
+            elif not old and room > 0 and (pc == seed or self._heat(pc) >= lukewarm):
                 met = [code[pc]] if summary_of(code[pc].shape, word_of).translatable else []
             else:
                 continue
             for instruction in met:
                 region.instructions[instruction.pc], self.holding[instruction.pc] = instruction, region
-                queue += summary_of(instruction.shape, word_of).following(instruction.next_pc)
+                summary = summary_of(instruction.shape, word_of)
+                queue += summary.following(instruction.next_pc)
+                callees += [ending.target for ending in summary.endings if ending.links and ending.target is not None]
         if region.instructions:
             region.entries[seed] = None
         return region
@@ -130,9 +149,10 @@ class Regions:
 
     def _writer(self, region: Region) -> RegionWriter:
         machine = self._machine
-        heat = {pc: self._field(pc, HEAT) + self._field(pc, PAST) for pc in region.instructions}
+        heat = {pc: self._heat(pc) for pc in region.instructions}
         main = max(region.entries, key=lambda pc: (pc in self.routines, self._field(pc, ARRIVALS)))
-        plan = Plan(region.instructions, region.entries, heat, machine.storage.word_of)
+        last = {pc: self._field(pc, LAST_TARGET) for pc in region.instructions}
+        plan = Plan(Graph(region.instructions, heat, last, machine.storage.word_of), region.entries)
         varying = set[Register]().union(*(self._varying.get(pc, ()) for pc in region.instructions))
         region.assumed = {
             register: machine[register]

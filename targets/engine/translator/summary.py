@@ -23,6 +23,10 @@ class Ending:
     written: int
     sources: list[tuple[int, int]]  # for each written register, those that its value is made from
 
+    @property
+    def computed(self) -> bool:
+        return self.target is None and not self.runs_on
+
     def sources_of(self, live: int) -> int:
         """The registers that are read if these are live afterwards."""
         read = self.uses
