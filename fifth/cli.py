@@ -104,15 +104,14 @@ def _run(command: CommandLine, console: StandardConsole) -> int:
         from fifth.interactive import interact
 
         return interact(make_session, text)
-    if not command.words and sys.stdin is not None:
-        name = "<stdin>"
-        program = decode_source(sys.stdin.buffer.read(MAX_FILE_BYTES + 1), name, settings.encoding)
-        text = program.text
-        if program.note:
-            console.write_error(program.note + "\n")
     with make_session(console) as session:
-        if not session.has_quit:
-            session.run(text, name)
+        if not command.words:  # only now, because the command of a saved system may read keys
+            name = "<stdin>"
+            program = decode_source(console.read_rest(MAX_FILE_BYTES + 1), name, settings.encoding)
+            text = program.text
+            if program.note:
+                console.write_error(program.note + "\n")
+        session.run(text, name)
     return 0
 
 

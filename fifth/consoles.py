@@ -1,6 +1,32 @@
-"""The console of a session that is driven from Python."""
+"""The console of a session that is driven from Python, and the one that programs see."""
 
 from collections import deque
+
+from targets.console import Console
+
+
+class ProgramConsole:
+    """What code on any board prints to. It passes all on, unless >>TEXT: is collecting the output."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self.collecting: list[list[str]] = []  # innermost last
+
+    @property
+    def interactive(self) -> bool:
+        return self._console.interactive
+
+    def write(self, text: str) -> None:
+        if self.collecting:
+            self.collecting[-1].append(text)
+        else:
+            self._console.write(text)
+
+    def write_error(self, text: str) -> None:
+        self._console.write_error(text)
+
+    def read_key(self, timeout: float | None) -> str | None:
+        return self._console.read_key(timeout)
 
 
 class MemoryConsole:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from fifth import hooks, limits, table
 from fifth.compiler import Compiler
-from fifth.consoles import MemoryConsole
+from fifth.consoles import MemoryConsole, ProgramConsole
 from fifth.dictionary import Dictionary
 from fifth.errors import CompileError, FifthError, Quit
 from fifth.host import host_mode
@@ -55,7 +55,9 @@ class Session:
         self.start_command: tuple[int, Definition] | None = None  # of the saved system, with its mode
         self.at_close = ExitStack()
         self._parts: dict[object, Any] = {}
-        self.pc = HostPc(self.console, virtual_time=self.settings.virtual_time)
+        self.program_console = ProgramConsole(self.console)
+        self.pc = HostPc(self.program_console, virtual_time=self.settings.virtual_time)
+        self.pc.after_reset.append(self.program_console.collecting.clear)
         self.at_close.callback(self.pc.close)
         self.modes: dict[int, Mode] = {}
         self.mode = self.mode_numbered(1)

@@ -70,6 +70,11 @@ class StandardConsole:
         self._line_open &= not sys.stdin.isatty()
         return line.rstrip("\r")
 
+    def read_rest(self, most: int) -> bytes:
+        """What has not been taken as keys."""
+        rest, self._typed = self._typed.encode() + self._decoder.getstate()[0], ""
+        return rest + (sys.stdin.buffer.read(most) if sys.stdin else b"")
+
     def _read(self, timeout: float | None) -> bytes | None:
         descriptor = sys.stdin.fileno()
         if sys.platform == "win32":

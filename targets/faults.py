@@ -20,6 +20,7 @@ class Fault(IntEnum):
     NO_SUCH_INTERRUPT = 11
     BAD_ADDRESS = 12
     CALL_IN_INTERRUPT = 13
+    REDIRECTIONS = 14
 
     @property
     def cause(self) -> str:
@@ -40,6 +41,7 @@ _CAUSES = {
     Fault.NO_SUCH_INTERRUPT: "this board has no interrupt of that number",
     Fault.BAD_ADDRESS: "nothing is at that address",
     Fault.CALL_IN_INTERRUPT: "an interrupt routine on a board cannot call another processor",
+    Fault.REDIRECTIONS: "output is redirected too often: the limit is 8 at once",
 }
 
 

@@ -15,10 +15,8 @@ from fifth.extending.uses import uses_under_way
 from fifth.extending.variables import read_variable, write_variables
 from fifth.reader import Reader
 from fifth.source import Source
-from targets import console
 from targets.faults import BuildError, Fault, RunFault
 from targets.i8086.pc import host
-from targets.ir.ops import Space
 
 if TYPE_CHECKING:
     from fifth.session import Session
@@ -105,17 +103,14 @@ def _edit(session: Session, caller: host.Mode) -> None:
         use.window.replaced = True
 
 
-def _text_decoder(session: Session) -> console.Decoder:
-    return console.Decoder()
+def _collect_text(session: Session, caller: host.Mode) -> None:
+    if session.editor is not None:
+        session.program_console.collecting.append([])
 
 
 def _append_text(session: Session, caller: host.Mode) -> None:
-    address, length = caller.pop(2)
-    text = session.part(_text_decoder).decode(caller.read(Space.DATA, address, length))
-    if session.editor is None:
-        session.console.write(text)
-    else:
-        session.editor.append(text)
+    if session.editor is not None and session.program_console.collecting:
+        session.editor.append("".join(session.program_console.collecting.pop()))
 
 
 def _set_mode(session: Session, caller: host.Mode) -> None:
@@ -131,4 +126,4 @@ def _set_mode(session: Session, caller: host.Mode) -> None:
     session.mode = mode
 
 
-SERVICES = {"input": _compile_input, "edit": _edit, "append": _append_text, "mode": _set_mode}
+SERVICES = {"input": _compile_input, "edit": _edit, "collect": _collect_text, "append": _append_text, "mode": _set_mode}

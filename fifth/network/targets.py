@@ -37,7 +37,7 @@ class LinkTarget:
         mode = self._mode
         channel = Channel(make_line(mode), self._exchange.timeout, self._trace)
         link = self._hub.links[mode.number] = Link(
-            self._hub, mode.number, mode.kind, mode.image, channel, mode.session.console
+            self._hub, mode.number, mode.kind, mode.image, channel, mode.session.program_console
         )
         return link
 

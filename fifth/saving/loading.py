@@ -11,7 +11,10 @@ from fifth.compiler import Compiler, located
 from fifth.entries import Word
 from fifth.errors import FifthError, Quit
 from fifth.extending.entries import CompilerFunction, Structure
+from fifth.linked_mode import define_mode
 from fifth.modes import SETUP_WORDS, Mode, Setup
+from fifth.network.objects import MAX_OBJECTS, Objects
+from fifth.numbers import read_integer
 from fifth.reader import Reader
 from fifth.saving import container, placing
 from fifth.saving.container import BadSystem
@@ -75,6 +78,9 @@ class _Loader:
 
     def load(self) -> tuple[Mode, Definition]:
         session, document = self._session, self._document
+        for number, described in self._modes.items():
+            if number > 1:
+                self._define_mode(number, typed(described["board"], str))
         self._prepare_new_modes()
         self._enter_names()
         for number, described in self._modes.items():
@@ -83,6 +89,7 @@ class _Loader:
             pointer = integer(described["code pointer"], range(mode.processor.address_limit + 1))
             mode.image.code_pointer = max(mode.image.code_pointer, min(pointer, mode.image.kernel_code_start))
         self._check_words()
+        self._number_objects()
         session.mode = session.mode_numbered(integer(document["mode"], MODES))
         session.algebraic = bool(document["algebraic"])
         number, index = document["command"]
@@ -91,10 +98,23 @@ class _Loader:
         try_command(mode, command)
         return mode, command
 
+    def _define_mode(self, number: int, board: str) -> None:
+        chosen = self._session.modes.get(number)
+        if chosen is not None and chosen.board != board:
+            raise FifthError(f"its mode {number} is a {board}, but the settings make that a {chosen.board}")
+        define_mode(self._session, number, board, None)
+
     def _prepare_new_modes(self) -> None:
         for number, described in self._modes.items():
-            if (number < 2 or number in self._session.modes) and self._session.mode_numbered(number) not in self._code:
-                self._prepare(self._session.modes[number], described)
+            mode = self._session.mode_numbered(number)
+            if mode not in self._code and mode.board == described["board"]:
+                self._prepare(mode, described)
+
+    def _number_objects(self) -> None:
+        for number, mode, index in self._document["objects"]:
+            definition = self._reader.definition(index)
+            self._session.mode_numbered(integer(mode, MODES)).address_of(definition)
+            self._session.part(Objects).by_number[integer(number, range(MAX_OBJECTS))] = mode, definition
 
     def _prepare(self, mode: Mode, described: Json) -> None:
         image, addresses = mode.image, range(mode.processor.address_limit)
@@ -129,7 +149,13 @@ class _Loader:
         word = reader.next()
         if word.key not in SETUP_WORDS:
             raise ValueError("no declaration of a mode")
-        table.BY_KEY[word.key].compile(Compiler(reader, session.mode, session), word)
+        compiler = Compiler(reader, session.mode, session)
+        number = setup.mode if word.key == "kfl" else read_integer(compiler, "a mode number")
+        if number in session.settings.targets:  # an option or ipu.toml has the last word on where a board is
+            session.setups.append(setup)
+            return
+        reader.seek(word.end)
+        table.BY_KEY[word.key].compile(compiler, word)
         self._prepare_new_modes()
 
     def _check_words(self) -> None:

@@ -12,6 +12,7 @@ from fifth.errors import CompileError
 from fifth.extending.entries import CompilerFunction, Structure
 from fifth.extending.quotations import Handle, Quotation
 from fifth.modes import Mode
+from fifth.network.objects import Objects
 from fifth.source import Place, Source
 from fifth.variables import Component, Layout, Variable
 from fifth.words.processes import Rendezvous
@@ -24,9 +25,10 @@ Json = Any
 
 
 def describe(session: Session, command: Definition, command_mode: int) -> dict[str, Json]:
-    writer = _Writer(session)
+    writer, objects = _Writer(session), session.part(Objects)
     document = {
         "entries": [writer.entry(entry) for entry in session.dictionary.entries],
+        "objects": [[number, mode, writer.word(word)] for number, (mode, word) in objects.by_number.items()],
         "setups": [[setup.entries_before, setup.mode, writer.place(setup.text)] for setup in session.setups],
         "modes": [writer.mode(mode) for _, mode in sorted(session.modes.items())],
         "mode": session.mode.number,
@@ -168,6 +170,7 @@ class _Writer:
         code += [[self.word(word), address] for address, word in sorted(fixed.items())]
         described = {
             "number": mode.number,
+            "board": mode.board,
             "soft floats": mode.soft_floats,
             "code": code,
             "code pointer": image.code_pointer,

@@ -7,6 +7,7 @@ from fifth.compiler import Compiler
 from fifth.editor_port import EditorPort
 from fifth.entries import Word
 from fifth.errors import CompileError
+from fifth.extending.entries import CompilerFunction
 from fifth.reader import Token
 from fifth.source import Place
 from fifth.splitter import key_of
@@ -55,7 +56,7 @@ def show_help(compiler: Compiler, word: Token) -> None:
     own = compiler.scope.find_entry(key_of(first[1]))
     if second and pair:
         answer, end = pair, second.end()
-    elif isinstance(own, Word) and own.text:
+    elif isinstance(own, Word | CompilerFunction) and own.text:
         answer, end = own.text.text.strip() + "\n", first.end()
     elif own:
         answer, end = f"{own.name} is your own {type(own).__name__.lower()}.\n", first.end()

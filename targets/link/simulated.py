@@ -50,7 +50,9 @@ class Supervisor:
             self.board.serial[0].feed(data)
 
     def _caught(self, fault: RunFault) -> None:
-        self._reset(fault.fault, fault.addresses[:_ADDRESSES_TOLD] or [0])
+        # The first address is where the failing instruction starts, and the host expects one past a byte of it.
+        first, *callers = fault.addresses[:_ADDRESSES_TOLD] or [-1]
+        self._reset(fault.fault, [first + 1, *callers])
 
     def _reset(self, number: int, addresses: Sequence[int]) -> None:
         self._trap = Frame(0, Reply.TRAP, bytes([number]) + b"".join(map(self._cells.pack_address, addresses)))

@@ -9,6 +9,7 @@
 """
 
 import re
+from contextlib import nullcontext
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from fifth.table import BY_KEY, builtins
 from targets.boards import MODULES, board_kind
 
 FOLDER = Path(__file__).parent
+SHARING = {"algebra", "arithmetic", "control", "data", "definitions", "extending", "objects", "output", "text"}
 
 
 def notes(name, text):
@@ -67,14 +69,39 @@ def check(session, program, name):
         assert session.output.split() == " ".join(words).split(), program.strip()
 
 
+def new_session(board, keys=""):
+    session = Session(settings=Settings(virtual_time=True), keys=keys)
+    if board != "host":
+        session.run(f"TARGET 2 {board}\nMODE 2")
+    return session
+
+
+@pytest.fixture(scope="module")
+def cleared_session():
+    """Starting a board takes longer than most files do, so those that need no fresh one share it."""
+    sessions = {}
+
+    def get(board):
+        if board not in sessions:
+            sessions[board] = new_session(board)
+        session = sessions[board]
+        session.dictionary.forget(0)  # NEW itself may have been redefined
+        session.has_quit = False
+        session.run("NEW\nUPN\nMODE 2\nF#1 0 >> USP")
+        return nullcontext(session)
+
+    yield get
+    for session in sessions.values():
+        session.close()
+
+
 @pytest.mark.parametrize(("path", "board"), list(runs()))
-def test_program(path, board, tmp_path, monkeypatch):
+def test_program(path, board, tmp_path, monkeypatch, cleared_session):
     monkeypatch.chdir(tmp_path)
     text = path.read_text(encoding="utf-8")
     keys = "".join(notes("keys", text)).replace("\\n", "\n")
-    with Session(settings=Settings(virtual_time=True), keys=keys) as session:
-        if board != "host":
-            session.run(f"TARGET 2 {board}\nMODE 2")
+    shares = board != "host" and path.parent.name in SHARING and not keys
+    with cleared_session(board) if shares else new_session(board, keys) as session:
         lines_before = 0
         for program in re.split(r"(?m)^\.\. ---.*$", text):
             check(session, "\n" * lines_before + program, path.name)

@@ -30,6 +30,7 @@ CHECKS = {
     "1 increment ? %1 bytes mm.c ? %2 bytes mm.c %3 bytes mm.c swap pack %nothing = ?": "2 2 -1",
     "macro ? 3 next call-square ? b.hi ? ;\npair c\n1 >> c.lo c.lo ? %c %b - ?": "38 16 8 1 4",
     "1 alias ? f#0 %placed ? f#1": "101 $8000",
+    "21 remote ? ;\nmode 4\n1 ? ;\nmode 1": "21 42 1",
     "ini count ?": "started 43",
 }
 
@@ -117,6 +118,20 @@ def test_mode_and_notation_are_saved_and_the_command_may_change_the_mode():
         assert session.run("0 - 1 ?") == "65535 "
     with started("one") as session:
         assert session.run("0 - 1 ?") == "-1 "
+
+
+def test_targets_of_the_settings_are_saved_and_have_the_last_word():
+    with Session(settings=Settings(targets={2: "z80"})) as session:
+        session.run("mode 2\nobj 0 1 7 >: seven\nmode 1\nbuild simulated\nmode 2\nkfl -1\nmode 1\nbuild image")
+    with started("simulated") as session:
+        assert session.run("seven ?") == "7 "
+    with started("image") as session:
+        assert session.modes[2].route.image_only
+    with Session(settings=Settings(targets={2: "z80"})) as session:
+        session.load("image")
+        assert session.run("seven ?") == "7 "
+    with Session(settings=Settings(targets={2: "8051"})) as session, pytest.raises(FifthError, match="mode 2 is a z80"):
+        session.load("image")
 
 
 def test_the_command_line(capsys, monkeypatch, tmp_path):

@@ -24,6 +24,11 @@ def test_without_words_the_program_is_standard_input(ipu):
     assert status == 1 and errors.startswith("<stdin>:2:2: error: unknown word 'oops'")
 
 
+def test_a_saved_system_reads_its_keys_first_and_the_rest_is_the_program(ipu):
+    assert ipu("9 inp1 rm rdpar build ask", typed=b"1\n")[0] == 0
+    assert ipu("--system", "ask", typed=b"20\n1 + ?") == (0, "21 ", "")
+
+
 def test_an_error_names_file_line_and_column_and_shows_the_line(ipu):
     (ipu.folder / "my prog.5th").write_text('"before" ;\n\t1 2 swop\n')
     status, output, errors = ipu("INCLUDE", "my prog", "QUIT")

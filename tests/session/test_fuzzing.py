@@ -95,5 +95,6 @@ def test_any_text(seed, tmp_path, monkeypatch):
             print(ascii(text))
             session.run(PRELUDE)
             attempt(session, text)
+            session.dictionary.forget(0)  # NEW itself may have been redefined
             session.run("new\nmode 1\nupn\n0 >> usp 6 7 *")
             assert session.stack() == [42]
