@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from tests.link import wiring
 
 from fifth import FifthError, Session
 from fifth.network.exchange import Exchange
+from tests.link import wiring
 
 PLACES = {
     "served": ("pc", wiring.served),
