@@ -42,7 +42,7 @@ def lift(cpu: Cpu, code: bytes, address: int, pc: int | None = None) -> Line:
         offset = at - cpu.locate(start) & cpu.memories[0].size - 1
         if offset >= len(code):
             raise Cut
-        return code[offset]
+        return int(code[offset])
 
     built = Builder(cpu, start, read)
     cpu.lift(built)

@@ -51,6 +51,8 @@ def profile(compiler: Compiler, word: Token) -> None:
     mode = compiler.mode
     if mode.target.simulation is None:
         raise CompileError(f"PROFILE needs a simulated board, and {mode.title} is none; RTIME times a real one", word)
+    if compiler.session.runs_under_way:
+        raise CompileError("PROFILE cannot count while a program is stopped: go on with CONT first", word)
     compiler.session.part(Profiler).watch(mode)
     if _report not in hooks.after_run:
         hooks.after_run.append(_report)

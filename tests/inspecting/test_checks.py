@@ -95,3 +95,11 @@ def test_the_option(capfd, tmp_path, monkeypatch):
     printed, errors = capfd.readouterr()
     assert printed.split() == ["0", "0", "5", "0", "0"]
     assert "index 2 is out of range" in errors
+
+
+@pytest.mark.parametrize("board", ["host"])
+def test_a_stand_alone_program_keeps_its_checks(session, capfd, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    session.run("array 4 t\n9 it: t[] rm build1 walk")
+    assert main(["--run", "walk.COM"]) == 1
+    assert "index 4 is out of range: the array has 0 to 3" in capfd.readouterr().err

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from fifth import FifthError
+from fifth import FifthError, Session
 
 WORDS = "var n\n( it: n + >> n ) >: light\n( it: rm\n 100 light ) >: heavy\n"
 
@@ -56,3 +56,9 @@ def test_without_a_simulated_board_it_says_so(host):
     host.run("defmd 2 -1\nmode 2\nkfl -1")
     with pytest.raises(FifthError, match="PROFILE needs a simulated board"):
         host.run("profile 1 >: one")
+
+
+def test_at_a_stop_it_says_why_it_cannot_count():
+    with Session(keys="profile 1 rm\ncont\n") as session:
+        assert session.run("stop 7 ?") == "7 "
+        assert "PROFILE cannot count while a program is stopped" in session.error_output
