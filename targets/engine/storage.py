@@ -12,7 +12,7 @@ GUARD_MARK = 2
 WRAP_MARK = 4  # the last byte of a window, where translated code must not begin a word
 
 # Words that WebAssembly shares with Python. The registers follow them.
-PC_WORD, BUDGET_WORD, REQUEST_WORD, STOP_WORD, HOT_WORD, FIRST_REGISTER_WORD = range(6)
+PC_WORD, BUDGET_WORD, REQUEST_WORD, STOP_WORD, FIRST_REGISTER_WORD = range(5)
 _HEADER_SIZE, _PAGE = 1024, 4096
 _CHUNK = 1 << 16
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from targets.engine.arithmetic import signed
-from targets.engine.storage import BUDGET_WORD, HOT_WORD, PC_WORD, STOP_WORD
+from targets.engine.storage import BUDGET_WORD, PC_WORD, STOP_WORD
 from targets.engine.translator.interpreter import STOPPED
-from targets.engine.translator.records import ARRIVALS, HEAT, NEXT_PC, PAST, PROGRAM, Records
+from targets.engine.translator.records import ARRIVALS, HEAT, LIMIT, NEXT_PC, PAST, PROGRAM, Records
 from targets.engine.translator.regions import Regions
 from targets.engine.translator.runtime import Runtime
 from targets.engine.translator.steps import StepWriter
@@ -28,7 +28,6 @@ class Driver:
         self._runtime = Runtime(machine.storage, self._records)
         self._steps = StepWriter(self._records, machine.storage.word_of)
         self.regions = Regions(machine, self._records, self._runtime)
-        self._storage.words[HOT_WORD] = machine.tiers.hot
 
     def advance(self, budget: int) -> None:
         machine, words = self._machine, self._storage.words
@@ -47,7 +46,7 @@ class Driver:
         machine, pc, cycles = self._machine, self._machine.pc, self._machine.cycles
         self._introduce(pc, 1)
         if translated:
-            self.regions.translate(pc)
+            self.regions.translate_alone(pc)
         instruction, as_asked = machine.code[pc], translated == (pc in self.regions.holding)
         while machine.cycles == cycles and not instruction.disturbances:
             self.advance(1)
@@ -71,10 +70,10 @@ class Driver:
         machine, records = self._machine, self._records
         if pc in machine.probes.breakpoints:
             return False
-        if not records.is_indexed(pc) or not records.words[records.word_of[pc] + PROGRAM]:
+        if not records.is_indexed(pc) or not records[pc, PROGRAM]:
             self._introduce(pc, _READ_AHEAD)
-        elif records.words[records.word_of[pc] + HEAT] >= machine.tiers.hot:
-            self.regions.translate(pc)
+        elif records[pc, HEAT] >= records[pc, LIMIT]:
+            self.regions.consider(pc)
         else:
             instruction = machine.code[pc]
             instruction.disturbances += 1
@@ -90,6 +89,7 @@ class Driver:
         for _ in range(most):
             instruction, word = machine.code[pc], records.find(pc)
             records.words[word + NEXT_PC] = pc = instruction.next_pc
+            records.words[word + LIMIT] = records.words[word + HEAT] + machine.tiers.hot
             records.words[word + PROGRAM] = self._steps.program(instruction.shape)
             path = instruction.shape.path
             if path.links and path.target is not None and path.target.op == "constant":

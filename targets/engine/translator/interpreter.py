@@ -12,7 +12,6 @@ from targets.engine.storage import (
     BUDGET_WORD,
     CODE_MARK,
     GUARD_MARK,
-    HOT_WORD,
     PC_WORD,
     REQUEST_WORD,
     STOP_WORD,
@@ -104,7 +103,7 @@ class InterpreterWriter:
         f.open(wasm.BLOCK, "stopped")
         f.open(wasm.LOOP, "instruction")
         f.code += records.get(record, field.PROGRAM) + wasm.tee(self._step) + wasm.EQZ
-        f.code += load_word(HOT_WORD) + records.get(record, field.HEAT) + BINARY["le"] + BINARY["or"]
+        f.code += records.get(record, field.LIMIT) + records.get(record, field.HEAT) + BINARY["le"] + BINARY["or"]
         self._stop_if_true()
         f.open(wasm.BLOCK, "ended")
         f.open(wasm.LOOP, "step")

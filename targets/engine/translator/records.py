@@ -1,6 +1,7 @@
 """What WebAssembly knows of each instruction that has run. An index by code address leads to its record."""
 
 from array import array
+from itertools import compress
 
 from targets.engine.builder import Cpu
 from targets.engine.probes import Profile
@@ -11,10 +12,11 @@ from targets.engine.values import Value
 KEY = 0  # its program counter, as two of them may stand for one address
 SLOT, ENTRY = 1, 2  # the function to call for it, and its first argument. Slot 0 holds the interpreter.
 PROGRAM, NEXT_PC = 3, 4  # for the interpreter
-HEAT = 5  # how often it was interpreted
+HEAT = 5  # how often it was interpreted since it was last translated
 ARRIVALS = 6  # how often the interpreter began here
-PAST = 7  # the heat that it had before it was last translated
+PAST = 7  # the heat before that
 LAST_TARGET = 8  # where its computed jump last went
+LIMIT = 9  # the heat at which the interpreter asks Python
 CYCLES, RUNS = 10, 12  # for a profile, two words each
 _WORDS = 14
 _MOST_RECORDS = 1 << 21
@@ -63,10 +65,19 @@ class Records:
         self.words[address // 4 : self._free // 4] = words
         return address
 
-    def column(self, field: int) -> list[tuple[int, int]]:
-        """Each program counter, with this word of its record."""
+    def __getitem__(self, key: tuple[int, int]) -> int:
+        """By program counter and field. All is 0 for an instruction that has not run."""
+        word = self.word_of.get(key[0])
+        return self.words[word + key[1]] if word else 0
+
+    def __setitem__(self, key: tuple[int, int], number: int) -> None:
+        self.words[self.word_of[key[0]] + key[1]] = number
+
+    def above(self, field: int, least: float) -> list[int]:
+        """The program counters in whose records this field is greater."""
         first = self.first // 4 + _WORDS + field
-        return list(zip(self.word_of, self.words[first : first + _WORDS * len(self.word_of) : _WORDS], strict=True))
+        column = self.words[first : first + _WORDS * len(self.word_of) : _WORDS].tolist()
+        return list(compress(self.word_of, map(int(least).__lt__, column)))
 
     def empty_counters(self, profile: Profile | None) -> None:
         words = self.words

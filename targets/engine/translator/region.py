@@ -33,11 +33,9 @@ class RegionWriter:
         self._parts = arrange(plan.exits, plan.entries, plan.heat.__getitem__)
         self.numbers = {pc: number for number, pc in enumerate(pc for part in self._parts for pc in blocks_of(part))}
         self._label_of: dict[int, Hashable] = {}
-        self.number = 0  # of the function in its module
 
-    def write(self, number: int) -> bytes:
+    def write(self) -> bytes:
         function, (pc, _) = self.function, self.scratch
-        self.number = number
         function.open(wasm.BLOCK, LEAVE)
         function.open(wasm.BLOCK_OF_I32, GIVE_UP)
         self._prologue()

@@ -31,7 +31,7 @@ class Runtime:
     """Takes over the storage's bytes."""
 
     def __init__(self, storage: Storage, records: Records) -> None:
-        self.next_slot = 1
+        self._next_slot = 1
         self._modules = 0
         self._pages = -(-records.end // _PAGE)
         if records.cpu not in _runtime_modules:
@@ -52,14 +52,15 @@ class Runtime:
 
     @property
     def nearly_full(self) -> bool:
-        return self._modules >= _MOST_MODULES or self.next_slot > wasm.SLOTS // 2
+        return self._modules >= _MOST_MODULES or self._next_slot > wasm.SLOTS // 2
 
-    def install(self, bodies: list[bytes]) -> None:
-        """Puts the functions in the slots from `next_slot` on."""
-        module = wasmtime.Module(_engine(), wasm.regions_module(self._pages, self.next_slot, bodies))
-        self.next_slot += len(bodies)
+    def install(self, bodies: list[bytes]) -> int:
+        """Puts the functions in a row of slots, and returns the first."""
+        module = wasmtime.Module(_engine(), wasm.regions_module(self._pages, self._next_slot, bodies))
+        self._next_slot += len(bodies)
         self._modules += 1
         wasmtime.Instance(self._store, module, self._imports)
+        return self._next_slot - len(bodies)
 
 
 def _quick_call(store: wasmtime.Store, function: wasmtime.Func) -> Callable[[], object]:

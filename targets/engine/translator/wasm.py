@@ -101,7 +101,7 @@ def body(locals_: list[bytes], code: bytes) -> bytes:
 
 
 # All functions but `run` are `(entry, budget, depth) -> budget`. Every module knows these two by these numbers.
-INTERPRET, FOLLOW, FIRST_REGION = range(3)
+INTERPRET, FOLLOW, _FIRST_REGION = range(3)
 SLOTS = 1 << 16
 CALL_SLOT, TAIL_CALL_SLOT = b"\x11\0\0", b"\x13\0\0"
 _START = b"\0asm\1\0\0\0" + _section(1, b"\x60" + _vector(I32, I32, I32) + _vector(I32), b"\x60\0\0")
@@ -132,6 +132,6 @@ def regions_module(pages: int, first_slot: int, bodies: list[bytes]) -> bytes:
         _START
         + _section(2, *(_sized(b"") * 2 + what for what in imports))
         + _section(3, *[b"\0"] * len(bodies))
-        + _slots(first_slot, range(FIRST_REGION, FIRST_REGION + len(bodies)))
+        + _slots(first_slot, range(_FIRST_REGION, _FIRST_REGION + len(bodies)))
         + _section(10, *bodies)
     )
