@@ -35,7 +35,7 @@ class ComPorts:
 
     def close(self) -> None:
         with suppress(RunError):
-            self._carry()
+            self.carry()
         while self._lines:
             self._lines.popitem()[1].close()
 
@@ -56,8 +56,8 @@ class ComPorts:
         except LinkError as error:
             raise RunError(f"COM{number} is {error}") from None
         self._lines[number] = line
-        if self._carry not in self._scheduler.pollers:
-            self._scheduler.pollers.append(self._carry)
+        if self.carry not in self._scheduler.pollers:
+            self._scheduler.pollers.append(self.carry)
 
     def _leave_unplugged(self, number: int) -> None:
         wire = self._board.serial[number - 1]
@@ -74,7 +74,7 @@ class ComPorts:
         wire.on_output = lose
 
     def _set_baud(self, number: int, baud: int) -> None:
-        self._carry()
+        self.carry()
         self._bauds[number] = baud
         if number not in self._lines:
             return
@@ -85,7 +85,7 @@ class ComPorts:
         except LinkError as error:
             raise RunError(f"COM{number} is {error}") from None
 
-    def _carry(self) -> None:
+    def carry(self) -> None:
         if not self._lines:
             return
         from targets.link.line import LinkError

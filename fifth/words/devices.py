@@ -48,6 +48,29 @@ def interrupt(compiler: Compiler, word: Token) -> None:
         with_argument(number, "install-interrupt")(compiler, word)
 
     compiler.control_apart(word, install)
+    if not compiler.in_kernel:
+        compiler.session.part(_modes_with_routines).add(compiler.mode.number)
+
+
+def _modes_with_routines(session: Session) -> set[int]:
+    return set()
+
+
+def _forget_interrupts(session: Session) -> None:
+    """Before new code overwrites a routine that NEW has taken back."""
+    for number in session.part(_modes_with_routines):
+        mode = session.modes[number]
+        if not (mode.kernel.has("forget-interrupts") and getattr(mode.target, "is_up", number < 2)):
+            continue
+        image, size = mode.image, mode.processor.address_cells * mode.processor.cell_bytes
+        entry = image.address_of("forget-interrupts")
+        mode.download()
+        for name, address in (("%forgotten-start", image.code_pointer), ("%forgotten-end", image.kernel_code_start)):
+            mode.target.write(ops.Space.DATA, mode.address_of(name), address.to_bytes(size, "little"))
+        mode.call(entry)
+
+
+hooks.words_forgotten.append(_forget_interrupts)
 
 
 words.wrap(
@@ -86,11 +109,16 @@ for port, selector in ((0, ""), *((n, f".{n + 1}") for n in range(4))):
     )
 
 
+def _com_ports(session: Session) -> ComPorts:
+    return ComPorts(session.pc.board, session.pc.scheduler, session.settings, session.console)
+
+
 def _connect_ports(session: Session) -> None:
-    session.at_close.callback(ComPorts(session.pc.board, session.pc.scheduler, session.settings, session.console).close)
+    session.at_close.callback(session.part(_com_ports).close)
 
 
 hooks.session_started.append(_connect_ports)
+hooks.after_run.append(lambda mode: mode.session.part(_com_ports).carry())  # what was sent last must not wait
 
 
 def _read_note(compiler: Compiler) -> int:

@@ -48,11 +48,33 @@ def test_a_later_command_does_not_overwrite_its_code(session):
     assert session.run("ticks ?") == "18 "
 
 
-def test_new_takes_the_routine_out_with_its_code(session):
-    session.run("var ticks  irq#8 ticks 1 + >> ticks >: count  count ; new count")
-    session.run("0 >> ticks")
-    wait(session, 1)
-    assert session.run("ticks ?") == "0 "
+@pytest.mark.parametrize(
+    ("mode", "number", "start"),
+    [
+        ("", 8, ""),
+        ("", 0x1C, ""),
+        ("target 2 pc mode 2", 8, ""),
+        ("target 2 z80 mode 2", 3, ""),
+        ("target 2 rv32 mode 2", 0, ""),
+        (
+            "target 2 8051 mode 2",
+            1,
+            "port $88 tcon, $89 tmod, $a8 ie  tmod 1 or >> tmod  tcon $10 or >> tcon  ie 2 or >> ie",
+        ),
+    ],
+)
+def test_new_removes_just_the_routines_whose_code_it_takes_back(mode, number, start, session):
+    def counts():
+        session.run("0 >> ticks")
+        wait(session, 0.3)
+        return session.run("ticks ?") != "0 "
+
+    session.run(f"{mode}  var ticks  irq#{number} ticks 1 + >> ticks >: count  count ;  {start} ;  1 >: later")
+    session.run("new later")
+    assert counts()
+    session.run("new count")
+    session.run("5 >> ticks >: in-its-place")
+    assert not counts()
 
 
 def test_a_fault_in_it_is_reported_once_and_removes_it(session):

@@ -1,6 +1,9 @@
 """A .COM program loads its boards over COM ports, and calls go between them."""
 
 import random
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -80,7 +83,8 @@ def test_memory_moves_between_files_and_processors(board, build):
     build(f"""
         target 2 {board}  mode 2  array.b 200 far
         mode 1  array.b 200 near
-        ldf 2 far in  ( #2 far[150] 1 + >> far[150] )  2 {there} 1 %near 200 kmove  near[150] ? near[199] ?  sdf 2 far out
+        ldf 2 far in  ( #2 far[150] 1 + >> far[150] )
+        2 {there} 1 %near 200 kmove  near[150] ? near[199] ?  sdf 2 far out
     """)
     assert Bench(board).run() == (0, "151 199 ", "")
     assert Path("out.dat").read_bytes() == bytes([*range(150), 151, *range(151, 200)])
@@ -153,3 +157,16 @@ def test_kfl_chooses_the_port(build):
 def test_what_a_program_cannot_reach_is_refused(text, cause):
     with Session() as session, pytest.raises(FifthError, match=cause):
         session.run(f"{text} BUILD1 x")
+
+
+def test_a_program_in_dosbox_calls_an_object_on_a_served_board(build, dosbox):
+    build('target 2 8051  mode 2  obj 2 1  "on the board: " * >: product  mode 1  rdpar rdpar product ?')
+    command = [sys.executable, "-m", "fifth", "--serve", "8051", "--port", "listen://0"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            port = re.search(r"127\.0\.0\.1:(\d+)", server.stderr.readline())[1]
+            cable = f"[serial]\nserial1=nullmodem server:127.0.0.1 port:{port} transparent:1 txdelay:0\n"
+            dosbox("X 6 7 > OUT", settings=cable)
+        finally:
+            server.kill()
+    assert Path("OUT").read_text() == "on the board: 42 "
