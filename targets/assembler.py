@@ -61,6 +61,12 @@ class Assembler:
     def largest_size(self) -> int:
         return sum(piece.forms[-1][0] if isinstance(piece, _Reference) else len(piece) for piece in self._pieces)
 
+    def start_to_end_by(self, end: int, alignment: int) -> int:
+        """A late start from which the code still ends by `end`. Its size depends on where it stands."""
+        safe = end - self.largest_size() & -alignment
+        tight = end - len(self.assemble(safe)) & -alignment
+        return tight if tight == safe or tight + len(self.assemble(tight)) <= end else safe
+
     def assemble(self, origin: int) -> bytes:
         for piece in self._pieces:
             if isinstance(piece, _Reference):

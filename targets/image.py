@@ -350,7 +350,7 @@ class Image:
         alignment = self.processor.alignment
         edge = self.kernel_code_start if in_kernel else self.code_pointer
         while True:
-            address = (edge - asm.largest_size() if in_kernel else edge + alignment - 1) & -alignment
+            address = asm.start_to_end_by(edge, alignment) if in_kernel else edge + alignment - 1 & -alignment
             routine = Routine(_name(owner), address, asm.assemble(address), None if isinstance(owner, str) else owner)
             island = next((i for i in self.islands.values() if i.address < routine.end and address < i.end), None)
             if island is None:

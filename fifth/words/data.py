@@ -128,8 +128,10 @@ def process_variables(compiler: Compiler, word: Token) -> None:
 
 @words.declaration("PORT", "PORT address name, …", "Names I/O ports, which are read and written like byte variables.")
 def ports(compiler: Compiler, word: Token) -> None:
+    count = compiler.scope.kernel.constants.get("port-count", compiler.scope.processor.address_limit)
+
     def declare() -> None:
-        address = read_integer(compiler, "the address of the port", _addresses(compiler))
+        address = read_integer(compiler, "the address of the port", range(count))
         access = Access(Width.BYTE, address, space=Space.IO, volatile=True)
         compiler.scope.add(Variable(read_new_name(compiler), compiler.scope.number, Layout(Width.BYTE), access))
 

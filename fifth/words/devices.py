@@ -58,12 +58,13 @@ def _modes_with_routines(session: Session) -> set[int]:
 
 def _forget_interrupts(session: Session) -> None:
     """Before new code overwrites a routine that NEW has taken back."""
-    for number in session.part(_modes_with_routines):
-        mode = session.modes[number]
+    for number, mode in session.modes.items():
+        if number not in session.part(_modes_with_routines) and "break-routine" not in mode.image.system_variables:
+            continue
         if not (mode.kernel.has("forget-interrupts") and getattr(mode.target, "is_up", number < 2)):
             continue
         image, size = mode.image, mode.processor.address_cells * mode.processor.cell_bytes
-        entry = image.address_of("forget-interrupts")
+        entry = image.address_of("forget-routines")
         mode.download()
         for name, address in (("%forgotten-start", image.code_pointer), ("%forgotten-end", image.kernel_code_start)):
             mode.target.write(ops.Space.DATA, mode.address_of(name), address.to_bytes(size, "little"))

@@ -118,6 +118,13 @@ class CodeGenerator(Moves):
             self._rotate(-count, 0xFF >> count)
         self.deliver(instruction.results[0])
 
+    def emit_shift_in(self, instruction: Instruction) -> None:
+        for operand in reversed(instruction.operands):
+            self.fetch(operand)
+            self.asm.op("rrc", A)
+            self.latest = None
+        self.deliver(instruction.results[0])
+
     def _rotate(self, left: int, mask: int) -> None:
         for mnemonic in _ROTATIONS[left % 8].split():
             self.asm.op(mnemonic, A)

@@ -17,7 +17,8 @@ def guard_memory(board: Board8031, memory: MemoryMap) -> None:
 
     def failing(fault: Fault) -> Callable[[int, int], None]:
         def guard(address: int, byte: int) -> None:
-            raise RunFault(fault, (machine.pc, *return_addresses(board)))
+            # Addresses count as those after an instruction, and the program counter is still at this one's start.
+            raise RunFault(fault, (machine.pc + 1, *return_addresses(board)))
 
         return guard
 

@@ -79,6 +79,7 @@ def _constants(settings: Settings) -> dict[str, int]:
     store = stack_store_size(memory)
     return {
         "interrupt-count": INTERRUPTS,
+        "port-count": 256,
         "interrupt-depth-at": layout.INTERRUPT_DEPTH,
         "tick-reload": 256 - round(tick_pages / overflows),
         "overflows-a-tick": overflows,

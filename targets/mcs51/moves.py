@@ -18,6 +18,7 @@ from targets.mcs51.encoder import ACC, AT_A_DPTR, AT_DPTR, A, B, Encoder, consta
 from targets.mcs51.layout import INTERNAL_RAM, LOCATIONS, STACK_BASE, Map8051
 from targets.mcs51.lines import IN_A, IN_B, IN_DPTR, Recorder
 from targets.mcs51.polish import polish
+from targets.mcs51.rewrites import rewrite
 from targets.processor import Linker
 
 Byte = instructions.Operand
@@ -39,6 +40,7 @@ class Moves(Generator[Encoder]):
         return Encoder()
 
     def prepare(self, graph: Graph) -> None:
+        rewrite(graph)
         for block in graph.blocks:
             form_chains(block)
             accesses = [each for each in block.code if each.kind in (g.LOAD, g.STORE)]
