@@ -25,7 +25,6 @@ from targets.mcs51.lines import (
 
 _NOTHING: Facts = frozenset()
 _ZERO = constant(0)
-_LOGIC = ("anl", "orl", "xrl")
 
 
 def polish(lines: list[Line], locations: int) -> list[Line]:
@@ -142,27 +141,29 @@ def _turned(branch: Line, jump: Line, label: Line) -> Line | None:
 
 def _single(run: list[Line], needed: int) -> Line | None:
     to = run[-1].to
-    match [(line.mnemonic, *line.operands) for line in run]:
-        case [("dec", counter), ("cjne", same, ("#", 0))] if counter == same != A and not needed & IN_FLAGS:
+    match [line.mnemonic for line in run], [operand for line in run for operand in line.operands]:
+        case ["dec", "cjne"], [counter, same, zero] if counter == same != A and zero == _ZERO and not needed & IN_FLAGS:
             return Line("djnz", counter, to=to)
-        case [("mov", ("dptr", _), ("#16", address)), ("inc", ("dptr", _))]:
-            return Line("mov", DPTR, Operand("#16", address + 1 & 0xFFFF))
+        case ["mov", "inc"], [pointer, address, same] if pointer == same == DPTR:
+            return Line("mov", DPTR, Operand("#16", address.value + 1 & 0xFFFF))
         case _ if needed & IN_A:
             return None
-        case [("dec", counter), ("mov", ("a", _), same), ("jnz",)] if counter == same != A:
+        case ["dec", "mov", "jnz"], [counter, a, same] if a == A and counter == same != A:
             return Line("djnz", counter, to=to)
-        case [("mov", ("a", _), ("dir", port)), ("jb" | "jnb" as test, ("bit", bit))] if (
-            _has_bits(port) and sfr.byte_of(bit) == sfr.ACC
+        case ["mov", "jb" | "jnb" as test], [a, port, bit] if (
+            a == A and port.kind == "dir" and _has_bits(port.value) and sfr.byte_of(bit.value) == sfr.ACC
         ):
-            return Line(test, Operand("bit", port + (bit & 7)), to=to)
-        case [("mov", ("a", _), byte), (step, ("a", _)), ("mov", same, ("a", _))] if byte == same:
-            return Line(step, byte) if step in ("inc", "dec") else None
-        case [("mov", ("a", _), byte), (logic, ("a", _), ("#", _)), ("mov", same, ("a", _))] if (
-            byte == same and logic in _LOGIC
+            return Line(test, Operand("bit", port.value + (bit.value & 7)), to=to)
+        case ["mov", "inc" | "dec" as step, "mov"], [_, byte, *_] as operands if operands == [A, byte, A, byte, A]:
+            return Line(step, byte)
+        case ["mov", "anl" | "orl" | "xrl" as logic, "mov"], [_, byte, _, mask, *_] as operands if (
+            mask.kind == "#" and operands == [A, byte, A, mask, byte, A]
         ):
-            return _in_place(run[1].mnemonic, run[0].operands[1], run[1].operands[1].value)
-        case [("mov", ("a", _), ("rn" | "dir" | "#", _)), ("mov", ("rn" | "dir", _), ("a", _))]:
-            return Line("mov", run[1].operands[0], run[0].operands[1])
+            return _in_place(logic, byte, mask.value)
+        case ["mov", "mov"], [a, source, byte, same] if (
+            a == same == A and source.kind in ("rn", "dir", "#") and byte.kind in ("rn", "dir")
+        ):
+            return Line("mov", byte, source)
     return None
 
 
