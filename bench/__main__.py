@@ -14,6 +14,7 @@ SECTIONS = {
     "startup": "bench.startup",
     "compile": "bench.compiling",
     "memory": "bench.memory",
+    "link": "bench.link",
     "c": "bench.c_peers",
     "ucsim": "bench.ucsim_speed",
 }

@@ -91,8 +91,11 @@ def _transfer(verb: str, compiler: Compiler, word: Token) -> None:
 
 def _hand_to_pc(compiler: Compiler, word: Token, job: Definition) -> None:
     """As a remote call, or at once for a mode that can make none."""
+    from fifth.network.targets import ImageTarget
+
+    runs = not isinstance(compiler.mode.target, ImageTarget)
     try:
-        if any(hook(compiler, Word(Name(job.name), 1, job), word) for hook in hooks.remote_call):
+        if runs and any(hook(compiler, Word(Name(job.name), 1, job), word) for hook in hooks.remote_call):
             return
     except CompileError:
         pass

@@ -73,7 +73,7 @@ class Link:
     def stack(self, owner: int, nested: bool) -> Job:
         def fetch() -> Task[Sequence[int]]:
             (depth,) = yield from self._call(self._image.address_of("link-depth"), (), 1, owner)
-            cells = yield from self._pop(depth)
+            cells = yield from self._pop(depth, len(self._image.memory.data_stack))
             yield from self._push(cells)
             return cells
 
@@ -209,8 +209,8 @@ class Link:
         for start in range(0, len(cells), self._cells.per_frame):
             yield from self._move_cells(0, cells[start : start + self._cells.per_frame])
 
-    def _pop(self, count: int) -> Task[list[int]]:
-        if not 0 <= count <= MAX_COUNTED_CELLS:
+    def _pop(self, count: int, most: int = MAX_COUNTED_CELLS) -> Task[list[int]]:
+        if not 0 <= count <= most:
             raise RunFault(Fault.UNDERFLOW, detail=f"{count} is no count of cells for a remote call")
         cells: list[int] = []
         while wanted := min(count - len(cells), self._cells.per_frame):

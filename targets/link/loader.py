@@ -17,7 +17,8 @@ from targets.link.line import LinkError
 from targets.link.messages import BLOCK_SIZE, STOPPED, VERSION, Cells, Command, MalformedError, Reply
 
 KERNEL_START = "link-start"
-BUFFERS = ("inbox", "outbox", "link-text")  # kernel variables that need not start as 0
+# Kernel variables that need not start as 0.
+BUFFERS = ("inbox", "outbox", "link-text", "interrupt-stacks")
 _FALSE_STARTS = 3  # a board may act late on the opening of its port, or on a stop
 _SAMPLE_SIZE = 16
 _LONGEST_CLEAR = 2048

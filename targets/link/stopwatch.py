@@ -30,9 +30,9 @@ class Stopwatch:
         if not self._starts:
             return b""
         started, index = self._starts.pop()
-        if self._simulated is None or len(self._simulated.marks) < index + 3:
+        if self._simulated is None or len(self._simulated.marks) < index + 4:
             return f"{1000 * (time.monotonic() - started):.3f} ms ".encode()
         marks = self._simulated.marks
-        first, second = marks[index : index + 2]
-        cycles = max(marks[-1] - second - (second - first), 0)
+        first, second, start = marks[index : index + 3]
+        cycles = max(marks[-1] - start - (second - first), 0)
         return f"{cycles} cycles, {1000 * cycles / self._simulated.board.clock:.3f} ms ".encode()
