@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from fifth.dictionary import Name
     from fifth.entries import Local
     from fifth.extending.quotations import Quotation
-    from fifth.modes import Mode
+    from fifth.modes import Mode, ModeMark
     from fifth.session import Session
     from fifth.table import Handler
 
@@ -82,6 +82,7 @@ class Compiler:
         self.conditions: list[Token] = []  # each CC whose text is being compiled
         self.addressed_space = Space.DATA if session is None else Space.SELECTED
         self.algebraic = False
+        self.marks: list[ModeMark] = []  # of the other modes, into which pending text may put code
         self.quoting: Quotation | None = None  # the text of M( ) or CP' that stands in for the reader's
         self._start_afresh()
 
@@ -96,6 +97,8 @@ class Compiler:
         self.naming: Callable[[Name, Definition], None] | None = None  # what `>:` does, if not make a plain word
         if self._session is not None:
             self.scope, self.algebraic = self._session.mode, self._session.algebraic
+            self.marks = [mode.mark() for mode in self._session.modes.values() if mode is not self.scope]
+            self.names_before = len(self._session.dictionary.entries)
 
     @property
     def in_kernel(self) -> bool:

@@ -120,8 +120,21 @@ class Session:
             if compiler.conditions:
                 raise CompileError("this CC has no CE", compiler.conditions[-1])
             compiler.run_pending(end)
+        except CompileError:
+            self._take_back_code(compiler)
+            raise
         finally:
             self.compilers.pop()
+
+    def _take_back_code(self, compiler: Compiler) -> None:
+        """A text that fails may already have put code into other modes, as `#n` does."""
+        if self.runs_under_way or not compiler.pending or len(self.dictionary.entries) != compiler.names_before:
+            return
+        for mark in compiler.marks:
+            if mark.scope.image.mark() != mark.code:
+                mark.restore()
+                for hook in hooks.words_forgotten:
+                    hook(self)
 
     def stack(self) -> list[int]:
         """The current mode's data stack, top last."""

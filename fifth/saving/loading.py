@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from fifth import limits, table
 from fifth.compiler import Compiler, located
 from fifth.entries import Word
-from fifth.errors import FifthError, Quit
+from fifth.errors import FifthError
 from fifth.extending.entries import CompilerFunction, Structure
 from fifth.linked_mode import define_mode
-from fifth.modes import SETUP_WORDS, Mode, Setup
+from fifth.modes import SETUP_WORDS, Mode, ModeMark, Setup
 from fifth.network.objects import MAX_OBJECTS, Objects
 from fifth.numbers import read_integer
 from fifth.reader import Reader
@@ -25,10 +25,6 @@ from targets.ir.ops import Definition, Space
 
 if TYPE_CHECKING:
     from fifth.session import Session
-
-# The checksum vouches for a file that BUILD wrote. One made by other means may hold operations that the code
-# generators never meet, and make them fail in any of these ways.
-_MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, AssertionError, RecursionError)
 
 
 def start_system(session: Session, name: str) -> None:
@@ -49,7 +45,9 @@ def start_system(session: Session, name: str) -> None:
         raise FifthError(f"{path} {problem}") from None
     except (BuildError, FifthError) as error:
         raise FifthError(f"{path} cannot be loaded: {error.cause}") from None
-    except (*_MALFORMED, Quit):
+    except Exception:
+        # The checksum vouches for a file that BUILD wrote. One made by other means may hold operations that the
+        # code generators never meet, and make them fail in any way.
         raise FifthError(f"{path} is damaged: its contents make no sense") from None
     run_command(mode, command)
 
@@ -75,8 +73,25 @@ class _Loader:
         self._reader = DocumentReader(session, document)
         self._modes = {integer(described["number"], MODES): described for described in document["modes"]}
         self._code: dict[Mode, placing.Code] = {}
+        self._marks: list[ModeMark] = []
 
     def load(self) -> tuple[Mode, Definition]:
+        """If it fails, the session is left without any of the system's words."""
+        session = self._session
+        mode, algebraic = session.mode, session.algebraic
+        try:
+            return self._load()
+        except BaseException:
+            session.dictionary.forget(0)
+            session.dictionary.protected = 0
+            for mark in self._marks:
+                mark.scope.image.islands.clear()
+                mark.restore()
+            session.part(Objects).by_number.clear()
+            session.mode, session.algebraic, session.setups = session.modes[mode.number], algebraic, []
+            raise
+
+    def _load(self) -> tuple[Mode, Definition]:
         session, document = self._session, self._document
         for number, described in self._modes.items():
             if number > 1:
@@ -118,6 +133,7 @@ class _Loader:
 
     def _prepare(self, mode: Mode, described: Json) -> None:
         image, addresses = mode.image, range(mode.processor.address_limit)
+        self._marks.append(mode.mark())
         mode.soft_floats = bool(described["soft floats"])
         image.data_pointer = integer(described["data pointer"], range(addresses.stop + 1))
         if mode.number < 2:

@@ -82,7 +82,7 @@ def hide(compiler: Compiler, word: Token) -> None:
             break
         # A class that is kept or hidden takes its members with it. A record needs all its components.
         owner = entry.name.owner
-        if owner and (owner in keep or owner.index >= start > 0 or start == 0 or isinstance(entry, Component)):
+        if owner and (owner.index >= start or isinstance(entry, Component)):
             keep.add(entry)
     dictionary.hide(start, keep)
 

@@ -66,6 +66,11 @@ def test_the_system_saved_by_version_1_loads():
         check(session)
 
 
+def test_every_operation_and_run_time_word_of_version_1_still_compiles():
+    with started(FOLDER / "every_word_1.5sys") as session:
+        assert re.findall(r" (screen|services) ", session.run("ulist")) == ["screen", "services"]
+
+
 def test_build_saves_and_then_runs_the_command():
     assert build((FOLDER / "version_1.5th").read_text("utf-8")) == "started "
     with started("version_1") as session:
@@ -223,7 +228,7 @@ def test_any_contents_under_a_good_checksum(seed):
             try:
                 session.load("odd")
             except FifthError as error:
-                assert "odd.5sys" in str(error)
+                assert "odd.5sys" in str(error) and not session.dictionary.entries
             for text in ("ulist", "list", "mode 1\nupn\n5 square two + fib t[1] p.x + + ratio * gain >: new-word"):
                 with suppress(FifthError):
                     session.run(text)

@@ -83,6 +83,7 @@ def test_steps_are_reported_as_they_end(session):
         "array 10 a, 40000 b",
         "cf: m( 1 ) oops >: f",
         "pair a, b, +",
+        '( #0 "elsewhere" ) oops >: w',
         '"a run" 1 ?',
     ],
 )
