@@ -15,7 +15,7 @@ def guard_stacks(
     def overflow(pointer: Register, fault: Fault, address: int, _: int) -> None:
         # A program may keep its own data here, and write to it by address.
         if -2 <= address - machine[pointer] < gap:
-            raise RunFault(fault, (machine.pc,))
+            raise RunFault(fault, (machine.pc + 1,))  # a fault's addresses lie after the start of their instruction
 
     stacks = [(memory.data_stack, memory.return_stack, gap)]
     stacks += [(*memory.stacks_of_process(number), PROCESS_GUARD) for number in range(MAX_PROCESSES)]

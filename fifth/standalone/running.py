@@ -159,7 +159,7 @@ def run_image(
     try:
         scheduler.run_until(has_ended)
     except RunFault as fault:
-        raise RunError(f"{path}: {fault.fault.cause} at ${(fault.addresses or (machine.pc,))[0]:04X}") from None
+        raise RunError(f"{path}: {fault.fault.cause} at ${machine.pc:04X}") from None
     finally:
         terminal.show(final=True)
     return endings.get(machine.pc, 0)

@@ -173,4 +173,4 @@ class Machine:
         self._may_interrupt = False
 
     def _fail_illegal(self) -> None:
-        raise RunFault(Fault.ILLEGAL_INSTRUCTION, (self.pc & self.cpu.pc_mask,))
+        raise RunFault(Fault.ILLEGAL_INSTRUCTION, ((self.pc & self.cpu.pc_mask) + 1,))
