@@ -84,7 +84,7 @@ def _frame(command: Command, payload: bytes, reply: Reply = Reply.OK) -> bytes:
 
 def _writes(cells: Cells, command: Command, address: int, data: bytes) -> Iterator[bytes]:
     for start in range(0, len(data), BLOCK_SIZE):
-        yield _frame(command, cells.pack_address(address + start) + data[start : start + BLOCK_SIZE])
+        yield _frame(command, cells.pack_address(address + start) + cells.pack_block(data[start : start + BLOCK_SIZE]))
 
 
 def _kernel_variables(image: Image) -> Iterator[range]:

@@ -93,7 +93,8 @@ class Loader:
         command = Command.WRITE_CODE if space is Space.CODE else Command.WRITE_DATA
         sent = 0
         while block := data[sent : sent + self.channel.block_size]:
-            yield from self.ask(command, self.cells.pack_address(address + sent) + block, Reply.OK)
+            payload = self.cells.pack_address(address + sent) + self.cells.pack_block(block)
+            yield from self.ask(command, payload, Reply.OK)
             sent += len(block)
         self.payload_sent += sent
 

@@ -8,6 +8,7 @@ from targets.processor import Processor
 
 VERSION = 1
 BLOCK_SIZE = 128  # bytes of memory in one frame
+_INVERTED = bytes(reversed(range(256)))
 STOPPED = 0  # in place of a fault's number: the host asked for it
 
 
@@ -53,6 +54,7 @@ class Cells:
     def __init__(self, processor: Processor) -> None:
         self.processor = processor
         self._varying = processor.cell_bits > 16
+        self._address_flip = self._varying << processor.cell_bits - 1  # their RAM commonly starts half way up
         largest = -(-processor.cell_bits // 7) if self._varying else processor.cell_bytes
         self.per_frame = (MAX_PAYLOAD - 1) // largest - processor.address_cells
 
@@ -94,8 +96,13 @@ class Cells:
         return cells
 
     def pack_address(self, address: int) -> bytes:
+        address ^= self._address_flip
         places = reversed(range(self.processor.address_cells))
         return self.pack(address >> self.processor.cell_bits * place for place in places)
+
+    def pack_block(self, data: bytes) -> bytes:
+        """The bytes of a write; and back again. RISC-V code is full of $13, which would have to be escaped."""
+        return data.translate(_INVERTED) if self._varying else data
 
     def split_address(self, data: bytes) -> tuple[int, bytes]:
         """The address at the start of `data`, and the rest."""
@@ -107,7 +114,7 @@ class Cells:
         address = 0
         for cell in self.unpack(data[:size]):
             address = address << self.processor.cell_bits | cell
-        return address, data[size:]
+        return address ^ self._address_flip, data[size:]
 
     def split_addresses(self, data: bytes) -> tuple[int, ...]:
         addresses = []
@@ -136,7 +143,7 @@ def _command_details(kind: int, payload: bytes, cells: Cells) -> str:
     if kind <= Command.START:
         address, rest = cells.split_address(payload)
         reading = kind in (Command.READ_DATA, Command.READ_CODE)
-        return f"${address:04X} " + (f"{rest[0]} bytes" if reading else rest.hex(" "))
+        return f"${address:04X} " + (f"{rest[0]} bytes" if reading else cells.pack_block(rest).hex(" "))
     if kind == Command.CALL:
         address, rest = cells.split_address(payload[1:])
         return f"${address:04X} {_numbers(rest, cells)} wanting {payload[0]}"
