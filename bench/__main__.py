@@ -11,6 +11,9 @@ from fifth import FifthError
 
 SECTIONS = {
     "forth": "bench.forth",
+    "runtime": "bench.run_time",
+    "large": "bench.large",
+    "dosbox": "bench.dosbox",
     "startup": "bench.startup",
     "compile": "bench.compiling",
     "memory": "bench.memory",

@@ -7,7 +7,7 @@ words of the program's own, and now and then let the other of two processes run.
 import random
 from typing import NamedTuple
 
-_LAYERS = (160, 120, 80, 40)  # words in each, from the leaves up
+_LAYERS = (80, 60, 40, 20)  # words in each, from the leaves up
 _VARIABLES = 12
 
 
@@ -37,7 +37,7 @@ _CONTROLS = [Text("", "")] * 6 + [Text("twice:", "twice:"), Text("odd:", "odd:")
 
 
 def _word(rng: random.Random, name: str, below: list[str], switches: bool) -> Text:
-    parts = [rng.choice(_SUMS) for _ in range(rng.randint(2, 4))]
+    parts = [rng.choice(_SUMS) for _ in range(rng.randint(1, 3))]
     if below:
         parts += [rng.choice(_CALLS) for _ in range(2)]
     rng.shuffle(parts)
@@ -46,26 +46,27 @@ def _word(rng: random.Random, name: str, below: list[str], switches: bool) -> Te
         parts.insert(0, Text("switch", "pause"))
     filled = []
     for part in parts:
+        if "{word}" in part.fifth:
+            below.append(below.pop(0))  # in turn, so that every word is called
         blanks = {
             "n": rng.randrange(1, 128),
             "bit": 1 << rng.randrange(7),
             "v": rng.randrange(_VARIABLES),
             "w": rng.randrange(_VARIABLES),
-            "word": below and below.pop(0),
-            "other": below and rng.choice(below),
+            "word": below[-1] if below else "",
+            "other": rng.choice(below or [""]),
         }
-        if blanks["word"]:
-            below.insert(len(below) if "{word}" in part.fifth else 0, str(blanks["word"]))
         filled.append([text.format(**blanks) for text in part if text])
     fifth, forth = ("  ".join(texts) for texts in zip(*filter(None, filled), strict=True))
     return Text(f"{fifth} >: {name}", f": {name} {forth} ;")
 
 
-def large_program(address_cells: int = 1, processes: bool = True) -> Text:
+def large_program(address_cells: int = 1) -> Text:
     rng = random.Random(5)
     variables = [f"v{number}" for number in range(_VARIABLES)]
     copy, drop = ("dup", "rm") if address_cells == 1 else ("over over", "rm rm")
     lines = [
+        Text("", "require tasker.fs"),
         Text(f"var {', '.join(variables)}, turns, working", " ".join(f"variable {name}" for name in variables)),
         Text("array.b 64 table", "create table 64 allot  variable turns"),
         Text(f"fadr {copy} >> fadr ! >: twice:", ": twice: r@ >r ;"),
@@ -74,7 +75,7 @@ def large_program(address_cells: int = 1, processes: bool = True) -> Text:
     below: list[str] = []
     for layer, count in enumerate(_LAYERS):
         names = [f"w{layer}-{number}" for number in range(count)]
-        lines += [_word(rng, name, below, processes and layer == 2 and n % 4 == 0) for n, name in enumerate(names)]
+        lines += [_word(rng, name, below, layer == 2 and n % 4 == 0) for n, name in enumerate(names)]
         below = names
     lines += [
         Text(" ".join(below) + " >: all", f": all {' '.join(below)} ;"),
@@ -82,19 +83,13 @@ def large_program(address_cells: int = 1, processes: bool = True) -> Text:
             " ".join(f"0 >> {name}" for name in variables) + " ( 64 it: dup >> table[] ) >: clear",
             ": clear " + " ".join(f"0 {name} !" for name in variables) + " 64 0 do i table i + c! loop ;",
         ),
+        Text(
+            "-1 >> working ( p#0 rep: working 0 = c( br )q  turns 1 + >> turns  switch ) >: start",
+            "1000 NewTask constant other  : start other activate begin 1 turns +! pause again ;  start",
+        ),
+        Text(
+            "clear start 0 ( 4 it: + all ) 127 and  0 >> working switch >: bench",
+            ": bench clear 0 4 0 do i + all loop 127 and ;",
+        ),
     ]
-    if processes:
-        lines += [
-            Text(
-                "-1 >> working ( p#0 rep: working 0 = c( br )q  turns 1 + >> turns  switch ) >: start",
-                "1000 NewTask constant other  : start other activate begin 1 turns +! pause again ;  start",
-            ),
-            Text(
-                "clear start 0 ( 4 it: + all ) 127 and  0 >> working switch >: bench",
-                ": bench clear 0 4 0 do i + all loop 127 and ;",
-            ),
-        ]
-        lines.insert(0, Text("", "require tasker.fs"))
-    else:
-        lines.append(Text("clear 0 ( 4 it: + all ) 127 and >: bench", ": bench clear 0 4 0 do i + all loop 127 and ;"))
     return Text(*("\n".join(texts) + "\n" for texts in zip(*lines, strict=True)))

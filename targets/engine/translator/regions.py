@@ -23,8 +23,11 @@ from targets.engine.translator.summary import Summary, summary_of
 if TYPE_CHECKING:
     from targets.engine.machine import Machine
 
-# As parts of what is hot: the mean heat at which a region is due, and the heat at which a callee or path joins it.
-_DUE, _OFTEN_CALLED, _LUKEWARM = 1 / 4, 1 / 8, 1 / 400
+# These are parts of the heat that `Tiers.hot` gives.
+_DUE = 1 / 4  # the mean heat of a region that is worth translating
+_WARM = 1 / 2  # an entry that is looked at when something else has become hot
+_OFTEN_CALLED = 1 / 8  # a callee that joins its caller
+_LUKEWARM = 1 / 400  # a path that joins its routine
 _LARGEST_REGION = 400  # instructions
 _SMALL_CALLEE = 60  # a region of this size is translated again with its caller
 _LARGEST_MODULE = 400  # before its last region; keeps the pause, and so the answer to Ctrl-C, near 0.1 s
@@ -44,26 +47,33 @@ class Regions:
         self.translated = 0  # instructions, over all time
         self._machine, self._records, self._runtime = machine, records, runtime
         self._varying: dict[int, set[Register]] = {}  # steady registers that proved not to be, by address
+        self._next_try: dict[int, int] = {}  # the heat at which to look again at what was not due
 
     def consider(self, hot: int) -> None:
         """An instruction has reached its limit of heat."""
         records, limit = self._records, self._machine.tiers.hot
-        if self._is_due(region := self._grow(hot)):
-            self.translate(region, sorted(records.above(ARRIVALS, limit * _DUE)))
-        records[hot, LIMIT] = records[hot, HEAT] + limit
+        region = self._grow(hot)
+        for pc in (hot, *region.instructions):
+            records[pc, LIMIT] = records[pc, HEAT] + limit
+        if self._is_due(region):
+            self._translate(region, sorted(records.above(ARRIVALS, limit * _WARM)))
 
     def translate_alone(self, pc: int) -> None:
-        self.translate(self._grow(pc), [])
+        self._translate(self._grow(pc), [])
 
-    def translate(self, first: Region, other_seeds: list[int]) -> None:
+    def _translate(self, first: Region, other_seeds: list[int]) -> None:
         fresh: list[Region] = []
         try:
             self._adopt(first, fresh)
             for seed in other_seeds:
                 if sum(len(region.instructions) for region in fresh) > _LARGEST_MODULE:
                     break
-                if seed not in self.holding and self._is_due(region := self._grow(seed)):
+                if seed in self.holding or self._records[seed, HEAT] < self._next_try.get(seed, 0):
+                    continue
+                if self._is_due(region := self._grow(seed)):
                     self._adopt(region, fresh)
+                else:
+                    self._next_try |= {pc: 2 * self._records[pc, HEAT] for pc in region.instructions}
             self._install([region for region in fresh if region.instructions])
         except BaseException:
             for region in fresh:
