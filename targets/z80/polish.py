@@ -18,7 +18,7 @@ _UNDOES = {EXCHANGE: EXCHANGE} | {
 def polish(code: Code, results: int) -> Code:
     """`results` is what the routine's callers read."""
     targets = {step[-1] for step in code if step[0] in _JUMPS}
-    code = [step for step, _ in _live_steps(code, results)]
+    code = _without_idle_restores(_live_steps(code, results), targets)
     code = _fused(_live_steps(reuse_contents(code, targets), results), targets)
     return _reachable(_better_jumps(_without_undoing(code, targets), targets))
 
@@ -52,6 +52,17 @@ def _live_steps(code: Code, results: int) -> list[tuple[Step, int]]:
             return kept[::-1]
 
 
+def _without_idle_restores(steps: list[tuple[Step, int]], targets: set[object]) -> Code:
+    """HL stays on the stack between two operations that both borrow it."""
+    code: Code = []
+    for step, live in steps:
+        if step == ("push", "hl") and not live & HL and code and code[at := _previous(code, targets)] == ("pop", "hl"):
+            del code[at]
+        else:
+            code.append(step)
+    return code
+
+
 def _fused(steps: list[tuple[Step, int]], targets: set[object]) -> Code:
     """Shorter steps for single ones and for neighbours."""
     code: Code = []
@@ -83,6 +94,8 @@ def _only_passes_on(last: Step, step: Step, live: int) -> bool:
     """Whether `last` loads a register only for `step`, which can read the source itself."""
     if last[0] != "ld" or last[1] not in tuple("bcdehl") or step[-1] != last[1] or live & MASKS[last[1]]:
         return False
+    if step[0] == "bit":
+        return not isinstance(last[2], int)
     return step[:2] == ("ld", "a") or (step[0] in ACCUMULATING and step[1] not in PAIRS)
 
 

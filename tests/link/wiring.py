@@ -186,6 +186,10 @@ def qemu(folder):
 def other_z80(folder):
     if not find_spec("z80") or not find_spec("z80._z80"):
         pytest.skip("the PyPI package z80 is not installed")
-    command = [sys.executable, Path(__file__).with_name("other_z80.py"), _monitor("z80", folder / "monitor.bin")]
+    command = [
+        sys.executable,
+        Path(__file__).parents[1] / "z80" / "outside_board.py",
+        _monitor("z80", folder / "monitor.bin"),
+    ]
     with ExitStack() as stack:
         yield _called_by(stack, lambda port: start(stack, [*command, port]))
