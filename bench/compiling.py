@@ -1,5 +1,6 @@
 """How fast text compiles, and how time and memory grow with its size."""
 
+import cProfile
 import gc
 import tracemalloc
 from collections.abc import Callable
@@ -92,14 +93,23 @@ def _peak_bytes(text: str) -> int:
     return peak
 
 
+def calls(text: str) -> int:
+    """How many functions Python calls: a measure of work that the host's load and caches do not touch."""
+    with Session() as session, cProfile.Profile() as profile:
+        session.run(text)
+        profile.disable()
+        return sum(entry.callcount for entry in profile.getstats())
+
+
 def run(_programs: Path) -> None:
     collect_garbage_rarely()
-    columns = (f"{_SMALL} lines", f"{10 * _SMALL} lines", "lines/s", "time grows", "memory grows")
+    columns = (f"{_SMALL} lines", f"{10 * _SMALL} lines", "lines/s", "time grows", "work grows", "memory grows")
     table = Table("Compiling for the PC", *columns)
     for name, shape in SHAPES.items():
         texts = shape(_SMALL), shape(10 * _SMALL)
         small, large = (min(_seconds(text) for _ in range(_TRIES)) for text in texts)
         growth = _peak_bytes(texts[1]) / _peak_bytes(texts[0])
+        work = calls(texts[1]) / calls(texts[0])
         speed = f"{10 * _SMALL / large:,.0f}"
-        table.row(name, duration(small), duration(large), speed, Ratio(large / small), Ratio(growth))
+        table.row(name, duration(small), duration(large), speed, Ratio(large / small), Ratio(work), Ratio(growth))
     print("goal: at least 5,000 lines a second; ten times the text takes at most 12 times as much")

@@ -300,12 +300,15 @@ class Compiler:
 def located(error: BuildError | FifthError | OSError, word: Token) -> FifthError:
     """The error as the user sees it, at `word` unless it knows a better place."""
     if isinstance(error, BuildError):
-        return CompileError(error.cause, error.place if isinstance(error.place, Token) else word)
+        error = CompileError(error.cause, error.place if isinstance(error.place, Token) else word)
     if isinstance(error, BrokenPipeError):
         raise error
     if isinstance(error, OSError):
         return FifthError(
             f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error), word
         )
+    if error.place is not None and error.place.source.is_kernel and not word.source.is_kernel:
+        error.trail.insert(0, ("in this run-time support", error.place))
+        error.place = None
     error.place = error.place or word
     return error

@@ -61,7 +61,7 @@ def scan(file: str) -> tuple[Source, list[Landmark]]:
             start, end = match.span(group if declared else 0)
             keys = _declared_keys(match[group]) if declared else (key_of(match[group]),)
             landmarks.append(Landmark(sort, start - 1, end - 1, keys))
-    return Source(text, f"kernels/{file}", path), landmarks
+    return Source(text, f"kernels/{file}", path, is_kernel=True), landmarks
 
 
 def _declared_keys(declaration: str) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from fifth.dictionary import Entry
 from fifth.entries import Word
 from fifth.errors import CompileError
+from fifth.extending.entries import CompilerFunction
 from fifth.reader import Token
 from fifth.splitter import key_of
 
@@ -28,6 +29,8 @@ def unknown_word(compiler: Compiler, word: Token) -> CompileError:
 
 def _in_another_mode(entry: Entry, word: Token) -> str:
     cause = f"{word.quoted} belongs to mode {entry.mode}"
+    if isinstance(entry, CompilerFunction):
+        return f"{cause}: open it with CF: CF: to have it serve all modes"
     if entry.mode == 0:
         return f"{cause}, whose words serve only there and in compiler functions"
     if isinstance(entry, Word):

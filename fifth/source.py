@@ -10,9 +10,10 @@ _LINE_END = re.compile(r"\r\n?|\n")
 class Source:
     """A text with the name that errors give it. `path` is its file, if it has one."""
 
-    __slots__ = ("__weakref__", "_line_starts", "name", "path", "text")
+    __slots__ = ("__weakref__", "_line_starts", "is_kernel", "name", "path", "text")
 
-    def __init__(self, text: str, name: str = "<text>", path: str | None = None) -> None:
+    def __init__(self, text: str, name: str = "<text>", path: str | None = None, is_kernel: bool = False) -> None:
+        self.is_kernel = is_kernel
         self.text = text
         self.name = name
         self.path = path

@@ -33,6 +33,8 @@ _MOVED_CELLS = range(COUNT_ON_TOP, 11)
     needs="spawn",
 )
 def start_process(compiler: Compiler, word: Token) -> None:
+    if compiler.scope.number == 0:
+        raise CompileError("mode 0 has no processes: start them in mode 1, as in #1 P#0", word)
     priority = _PRIORITIES.get(compiler.reader.peek().key)
     if priority is None:
         moved = read_integer(compiler, "L, H or the number of cells for the process", _MOVED_CELLS)

@@ -33,11 +33,19 @@ def test_the_manual_has_the_sizes(session):
 
 
 def test_data_space(session):
-    image = session.mode.image
+    image = session.modes[session.mode.number or 1].image  # mode 0 puts large arrays there
     free = image.system_data_start - image.data_pointer
     with pytest.raises(FifthError, match=f"data space of .* is full: 't' needs {free + 1} bytes, and {free} are free"):
         session.run(f"array.b {free + 1} t")
     assert session.run(f"array.b {free} t\n1 %{free - 1} t >> mm.b  %{free - 1} t mm.b ?") == "1 "
+
+
+def test_run_time_support_that_does_not_fit_is_an_error_in_the_users_text():
+    with Session() as session:
+        image = session.mode.image
+        with pytest.raises(FifthError, match="^<text>:2:.*the data space is full"):
+            session.run(f"array.b {image.system_data_start - image.data_pointer} t\n( p#0 )")
+        assert session.run("new t\n( p#0 1 ? )") == "1 "
 
 
 def test_code_space(session):

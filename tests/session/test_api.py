@@ -83,6 +83,7 @@ def test_steps_are_reported_as_they_end(session):
         "array 10 a, 40000 b",
         "cf: m( 1 ) oops >: f",
         "pair a, b, +",
+        "mode 0\narray 9000 a, 9000 +",
         '( #0 "elsewhere" ) oops >: w',
         '"a run" 1 ?',
     ],
@@ -141,6 +142,15 @@ def test_what_a_compiler_function_compiles_is_optimised_like_text(session):
         codes.append(session.mode.image.place(session.mode.find("w").definition).code)
         session.run("new w")
     assert codes[0] == codes[1]
+
+
+def test_large_arrays_of_mode_0_lie_apart_from_those_of_mode_1_and_are_freed(session):
+    session.run("mode 0\nmode 1")
+    before = pointers(session)
+    text = "mode 0\nvar x\narray 9000 a\n1 >> a 3 >> x ;\nmode 1\narray 9000 b\n2 >> b ;\nmode 0\na sum ? x ?"
+    assert session.run(text) == "9000 3 "
+    session.run("new x")
+    assert pointers(session) == before
 
 
 def test_a_chain_of_small_words_stays_small(session):
