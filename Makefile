@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench install
+.PHONY: demo test lint bench glossary install
 
 demo: install
 	$(BIN)/ipu INCLUDE examples/tour QUIT
@@ -18,6 +18,9 @@ lint: install
 # make bench SECTIONS="forth startup" PROGRAMS=folder
 bench: install $(VENV)/judges
 	$(BIN)/python -m bench $(SECTIONS) $(if $(PROGRAMS),--programs $(PROGRAMS))
+
+glossary: install
+	$(BIN)/python -m fifth.glossary docs/glossary.md
 
 install: $(VENV)/installed
 

@@ -17,6 +17,7 @@ SECTIONS = {
     "startup": "bench.startup",
     "compile": "bench.compiling",
     "memory": "bench.memory",
+    "editor": "bench.editor_latency",
     "link": "bench.link",
     "c": "bench.c_peers",
     "ucsim": "bench.ucsim_speed",

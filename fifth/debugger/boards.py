@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from fifth.background import kernel_cell
+from fifth.network import objects
+from fifth.network.targets import LinkTarget
 from targets.i8086.pc import host
 from targets.ir.ops import Definition, Op
 
@@ -18,8 +20,8 @@ def connect(mode: Mode, on_call: Callable[[Mode], None]) -> None:
     session = mode.session
     if mode.number < 2:
         session.pc.services[host.DEBUGGER] = lambda caller: on_call(session.modes[int(caller is session.pc.mode1)])
-    else:
-        mode.target.on_debug_call = lambda: on_call(mode)  # type: ignore[attr-defined]
+    elif isinstance(mode.target, LinkTarget):
+        mode.target.on_debug_call = lambda: on_call(mode)
 
 
 def has_background(mode: Mode) -> bool:
@@ -28,4 +30,10 @@ def has_background(mode: Mode) -> bool:
 
 
 def remote_callee(mode: Mode, op: Op) -> tuple[Mode, Definition] | None:
-    return None
+    found = objects.remote_callee(mode.session, op)
+    return (mode.session.modes[found[0]], found[1]) if found else None
+
+
+def is_cut_off(mode: Mode) -> bool:
+    """Of a mode with a call under way: whether a failure has started its board anew, which ends that call."""
+    return isinstance(mode.target, LinkTarget) and not mode.target.link.engaged

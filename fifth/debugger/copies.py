@@ -38,6 +38,7 @@ class Copies:
         self._aims: dict[Definition, int] = {}  # where each stub leads
         self._patches: dict[Routine, bytes] = {}
         self._map = b""
+        self._is_map_sure = True
 
     @property
     def called(self) -> list[Definition]:
@@ -57,6 +58,12 @@ class Copies:
         self._aims = {word: aim for word, aim in self._aims.items() if ("stub", word) in placed}
         routines = set(self._image.routines()) if self._patches else set()
         self._patches = {routine: code for routine, code in self._patches.items() if routine in routines}
+
+    def send_again(self) -> None:
+        """A board that was loaded anew has the image, but not the diversions or the map."""
+        for routine, jump in self._patches.items():
+            self._image.overwrite(routine.address, jump)
+        self._is_map_sure = False
 
     def copy_of(self, definition: Definition) -> Definition:
         """It is not placed yet, but all that it refers to is."""
@@ -79,9 +86,7 @@ class Copies:
         """Say where the calls of copies go."""
         address = self._entry_of_copy(word) if at_copy else self._image.entry(word).address
         if self._aims[word] != address:
-            stub = self._image.user_routines["stub", word]
-            self._image.overwrite(stub.address, self._jump(stub.address, address))
-            self._aims[word] = address
+            self._lead_stub(word, address)
 
     def divert(self, word: Definition, may_be_running: bool) -> list[Routine]:
         """Lead the other calls of a word to its copy, as far as that is safe. Gives the routines that now do."""
@@ -94,11 +99,8 @@ class Copies:
             if not is_free and not summary.clean:
                 continue
             jump = self._jump(routine.address, self._entry_of_copy(word) if is_free else self._detour(word))
-            covered = range(routine.address + 1, routine.address + len(jump))
-            may_loop_into_jump = summary.loops and any(address in covered for address, _ in routine.sites)
-            if routine not in self._patches and (
-                len(jump) > len(routine.code) or (may_be_running and may_loop_into_jump)
-            ):
+            is_risky = len(jump) > len(routine.code) or (may_be_running and self._may_loop_into(routine, len(jump)))
+            if is_risky and routine not in self._patches:
                 continue
             if self._patches.get(routine) != jump:
                 self._patches[routine] = jump
@@ -122,11 +124,10 @@ class Copies:
                 new[(number >> 3) % size] |= 1 << (number & 7)
         old, self._map = self._map or bytes(size), bytes(new)
         self.mode.download()
-        if old != new:
-            changed = [index for index in range(size) if old[index] != new[index]]
-            self.mode.target.write(
-                Space.DATA, table.access.offset + changed[0], self._map[changed[0] : changed[-1] + 1]
-            )
+        sure, self._is_map_sure = self._is_map_sure, True
+        if changed := [index for index in range(size) if old[index] != new[index] or (new[index] and not sure)]:
+            first, last = changed[0], changed[-1]
+            self.mode.target.write(Space.DATA, table.access.offset + first, self._map[first : last + 1])
 
     def variable(self, name: str) -> Variable:
         found = self.mode.kernel.find_entry(name)
@@ -135,6 +136,16 @@ class Copies:
 
     def probe_at(self, byte: int, bit: int) -> Probe | None:
         return self.probes.get(byte * 8 + bit.bit_length() - 1)
+
+    def _may_loop_into(self, routine: Routine, size: int) -> bool:
+        """Whether a loop may go back to an instruction that a jump of this size at the start would cut through."""
+        covered = (site for address, site in routine.sites if 0 < address - routine.address < size)
+        return any(
+            site.place.start >= loop.place.start
+            for site in covered
+            for loop in self._image.effects.of(site.definition).loops
+            if site.place and loop.place
+        )
 
     def _drop(self, definition: Definition) -> None:
         del self._copies[definition]
@@ -161,10 +172,15 @@ class Copies:
             room = generator.asm.largest_size()
             generator = image.new_generator()
             generator.asm.data(bytes(room))
-            stub = image.place_code(("stub", word), generator, word)
-            image.overwrite(stub.address, self._jump(stub.address, address))
-            self._aims[word] = address
+            image.place_code(("stub", word), generator, word)
+            self._lead_stub(word, address)
         return image.user_routines["stub", word].address
+
+    def _lead_stub(self, word: Definition, address: int) -> None:
+        stub = self._image.user_routines["stub", word]
+        stub.code = self._jump(stub.address, address).ljust(len(stub.code), b"\0")
+        self._image.overwrite(stub.address, stub.code)
+        self._aims[word] = address
 
     def _jump(self, origin: int, destination: int) -> bytes:
         generator = self._image.new_generator()

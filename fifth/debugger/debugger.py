@@ -20,8 +20,8 @@ from fifth.debugger.probes import Moment, Probe
 from fifth.debugger.prompt import Prompt
 from fifth.debugger.stopped_text import stopped_scope
 from fifth.debugger.stops import Calls, Frame, Stop, is_in_interrupt, read_calls
-from fifth.debugger.writes import Writes
-from fifth.errors import FifthError
+from fifth.debugger.writes import Watch, Writes
+from fifth.errors import FifthError, RunError
 from targets.faults import BuildError
 from targets.ir.ops import Definition, Space
 
@@ -63,7 +63,6 @@ class Debugger:
         self.move: Move | None = None  # what the user has chosen at this stop
         self.last_move = Move.STEP
         self.steps_next_run = False
-        self.face: Face = Prompt(self) if session.editor is None else EditorFace(self, session.editor)
         self._interest = Interest(session, self.breakpoints, self.writes)
         self._copies: dict[Mode, Copies] = {}
         self._going = Move.CONT
@@ -71,8 +70,12 @@ class Debugger:
         self._opened: set[Definition] = set()  # words that a step or the trace has gone into
         self._texts: list[tuple[Mode, Definition]] = []  # that are running
 
-    def obey(self, verb: str, subject: Any = None) -> None:
-        """Carry out a word of the debugger, other than a stop or a move."""
+    @property
+    def face(self) -> Face:
+        return Prompt(self) if self.session.editor is None else EditorFace(self, self.session.editor)
+
+    def obey(self, verb: str, subject: Any = None, place: Definition | None = None) -> None:
+        """Carry out a word of the debugger, other than a stop or a move. `place` is the definition it stands in."""
         points, writes = self.breakpoints, self.writes
         if verb in ("trace", "untrace"):
             self.tracing = verb == "trace"
@@ -83,6 +86,7 @@ class Debugger:
         elif verb == "unbreak":
             points.all = frozenset(point for point in points.all if subject not in (None, point.name))
         else:
+            subject = subject and Watch(*subject).within(place)
             others = [watch for watch in writes.watches if subject not in (None, watch)]
             writes.watches = [*others, subject] if verb == "watch" else others
 
@@ -94,6 +98,8 @@ class Debugger:
             self._going, self._opened = Move.STEP if self.steps_next_run else Move.CONT, set()
             self.steps_next_run = False
             self._forget_lost()
+            for copies in self._copies.values():
+                copies.send_again()
         self._texts.append((mode, text))
         try:
             self._interest.reconsider(self._texts)
@@ -108,6 +114,8 @@ class Debugger:
             yield copy
         finally:
             self._texts.pop()
+            if self._is_stop_lost():
+                self.move = Move.CONT
 
     def changed(self) -> None:
         """Let background processes know of breakpoints that were set between runs."""
@@ -125,8 +133,7 @@ class Debugger:
 
     def words_forgotten(self) -> None:
         """No jump may lead to a copy that has gone with them."""
-        known = {None, *self.session.dictionary.entries}
-        self.writes.watches = [watch for watch in self.writes.watches if watch.entry in known]
+        self.writes.watches = [watch for watch in self.writes.watches if watch.exists_in(self.session)]
         self._forget_lost(words_too=True)
         for copies in self._copies.values():
             copies.end_diversions()
@@ -146,8 +153,8 @@ class Debugger:
 
     def _copies_of(self, mode: Mode) -> Copies:
         if mode not in self._copies:
-            boards.connect(mode, self._reached)
             self._copies[mode] = Copies(mode, partial(self._interest.plan_of, mode))
+        boards.connect(mode, self._reached)  # each time, since KFL gives a mode another target
         return self._copies[mode]
 
     @contextmanager
@@ -217,7 +224,7 @@ class Debugger:
             if reason is not None:
                 self._wait_at(frame, reason)
             if verb not in ("", "stop"):
-                self.obey(verb, subject)
+                self.obey(verb, subject, probe.definition)
             callee = self._callee(frame) if self.stop is None and (self.tracing or self._going is Move.STEP) else None
             if reason is not None or verb or was_tracing != self.tracing or (callee and callee not in self._opened):
                 self._go_on(callee)
@@ -261,10 +268,16 @@ class Debugger:
         try:
             with stopped_scope(frame):
                 self.face.wait_at(stop)
+                if self._is_stop_lost():
+                    cause = "the stopped program has ended too, because the failure has reset a board that it ran on"
+                    raise RunError(cause, frame.probe.place)
             self._going = self.last_move = self.move or Move.CONT
             self._left = stop.calls
         finally:
             self.stop = self.move = None
+
+    def _is_stop_lost(self) -> bool:
+        return self.stop is not None and any(boards.is_cut_off(frame.mode) for frame in self.stop.calls.frames)
 
     def _go_on(self, callee: Definition | None) -> None:
         self._spare_texts()

@@ -12,7 +12,7 @@ from fifth.debugger.breakpoints import Breakpoints
 from fifth.debugger.probes import Plan, Probe, make_plan
 from fifth.debugger.writes import Writes
 from fifth.entries import Word
-from targets.ir.ops import Definition, Op
+from targets.ir.ops import MACHINE_CODE, Definition, Op
 
 if TYPE_CHECKING:
     from fifth.modes import Mode
@@ -65,7 +65,9 @@ class Interest:
         words = list(mode.image.addressed)
         if has_background:
             words += [entry.definition for entry in self._session.dictionary.entries if isinstance(entry, Word)]
-        return [word for word in dict.fromkeys(words) if ("code", word) in mode.image.user_routines]
+        placed = (word for word in dict.fromkeys(words) if ("code", word) in mode.image.user_routines)
+        # Bytes that were placed by hand may be a table, which a jump would spoil.
+        return [word for word in placed if word.body and word.body[0].operation is not MACHINE_CODE]
 
     def is_in(self, mode: Mode, definition: Definition) -> bool:
         if definition not in self._verdicts:

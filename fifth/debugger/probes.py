@@ -16,7 +16,6 @@ ENTRY_OF = Operation("debug-entry-of")  # operand: a Definition; pushes the addr
 
 WHOLE_ARRAY = 0  # as the count of a Write
 
-_BLOCK_MOVES = ("move", "copy-between-modes")
 _YIELD_CELLS = (ops.FLOAT_COMPARE, ops.FLOAT_TO_DOUBLE)
 
 
@@ -136,8 +135,9 @@ class _Planner:
         call = op.operand if controls else op
         if call is None:
             return None
-        is_own = call.operation is ops.CALL and not call.operand.kernel
-        remote = None if is_own else self.remote_callee(call)
+        remote = self.remote_callee(call)
+        # A callee without a name is the stub of a call to the host.
+        is_own = call.operation is ops.CALL and not call.operand.kernel and bool(call.operand.name)
         if not (is_own or remote or controls or call.operation in (ops.RECURSE, ops.CALL_AT)):
             return None
         probe = self.probe(Moment.WORD, op)
@@ -199,7 +199,7 @@ def _write(op: Op) -> Write | None:
         return Write(op.operand)
     if op.operation is ops.FILL:
         return Write(*op.operand)
-    return Write() if op.operation is ops.RUNTIME and op.operand in _BLOCK_MOVES else None
+    return Write() if op.operation is ops.RUNTIME and op.operand == "move" else None
 
 
 def _vector_write(loop: Op) -> Write | None:

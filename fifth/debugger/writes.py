@@ -3,40 +3,50 @@
 from __future__ import annotations
 
 import struct
-from dataclasses import dataclass, field
 from math import prod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from fifth.debugger.probes import WHOLE_ARRAY, Moment, Probe, Write
 from fifth.debugger.stops import Frame, float_text
+from fifth.entries import Word
 from fifth.variables import Variable, bytes_of
 from targets.ir.entries import locating_cells
 from targets.ir.ops import Access, Definition, Space, Width
 
 if TYPE_CHECKING:
     from fifth.modes import Mode
+    from fifth.session import Session
 
 _ELEMENTS_SHOWN = 16
 _MEMORY = (Space.DATA, Space.SELECTED)
 
 
-@dataclass(frozen=True)
-class Watch:
-    """A local of a definition, or the bytes of a variable. A process's variable counts from its block."""
+class Watch(NamedTuple):
+    """The bytes of a variable, or a local. A process's variable counts from its block."""
 
-    name: str = field(compare=False)
+    name: str
     mode: int
-    local: tuple[Definition, int] | None = None
     access: Access | None = None
     size: int = 0
-    entry: Variable | None = None
+    local: int | None = None
+    owner: Definition | None = None  # of the local; a definition's text leaves out the definition itself
+
+    def within(self, definition: Definition | None) -> Watch:
+        return self if self.local is None or self.owner else self._replace(owner=definition)
+
+    def exists_in(self, session: Session) -> bool:
+        return any(
+            (isinstance(entry, Variable) and (entry.mode, entry.access) == (self.mode, self.access))
+            or (isinstance(entry, Word) and entry.definition is self.owner)
+            for entry in session.dictionary.entries
+        )
 
     def may_be_hit(self, mode: Mode, probe: Probe) -> bool:
         write = probe.write
         if write is None or (mode.number != self.mode and max(mode.number, self.mode) > 1):
             return False
         if self.access is None or write.local is not None:
-            return self.local == (probe.definition, write.local)
+            return (self.owner, self.local) == (probe.definition, write.local)
         if write.access is None or write.access.based or write.access.strides:
             # An index beyond the end of another array is just what one may be looking for.
             return (write.access.space if write.access else Space.DATA) in self._spaces()

@@ -80,9 +80,10 @@ class DocumentReader:
     def _head(self, described: Json) -> Definition:
         signature = None
         if described["object"] is not None:
-            takes, leaves, names = described["object"]
+            takes, leaves, names, *more = described["object"]
             locals_ = tuple(typed(name, str) for name in names)
-            signature = Signature(integer(takes, _COUNTS), integer(leaves, _COUNTS), locals_)
+            classes = tuple(typed(name, str) for name in (more[0] if more else ()))
+            signature = Signature(integer(takes, _COUNTS), integer(leaves, _COUNTS), locals_, classes)
         place, soft_floats = self._optional_place(described["place"]), bool(described["soft floats"])
         return Definition(typed(described["name"], str), (), signature, place, soft_floats=soft_floats)
 
@@ -97,6 +98,10 @@ class DocumentReader:
             integer(operand, range(1 << 16))
         elif operation is ops.LITERAL:
             typed(operand, int)
+        elif operation is ops.DEBUG:
+            from fifth.debugger.debugger import debugger_of
+
+            debugger_of(self._session)
         return Op(operation, operand, self._optional_place(place), [self._op(op) for op in body])
 
     def _operand(self, described: Json) -> Any:

@@ -70,7 +70,7 @@ class _Writer:
         return {
             "name": definition.name,
             "place": self.place(definition.place),
-            "object": signature and [signature.takes, signature.leaves, signature.locals],
+            "object": signature and [signature.takes, signature.leaves, signature.locals, signature.classes],
             "soft floats": definition.soft_floats,
             "body": [self.op(op) for op in definition.body],
         }

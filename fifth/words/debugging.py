@@ -80,13 +80,13 @@ def _read_watch(compiler: Compiler) -> Watch:
     meaning = compiler.find(place.key)
     if isinstance(meaning, Local | StoppedLocal):
         compiler.reader.next()
-        owner, local = (compiler.definition, meaning) if isinstance(meaning, Local) else (meaning.owner, meaning.local)
-        return Watch(place.text, compiler.mode.number, (owner, local.index))
+        owner, local = (None, meaning) if isinstance(meaning, Local) else (meaning.owner, meaning.local)
+        return Watch(place.key, compiler.mode.number, local=local.index, owner=owner)
     entry = read_entry(compiler)
     if not isinstance(entry, Variable):
         raise CompileError(f"'{entry.name}' is no variable, array or local; BREAK stops in a word", place)
     mode = compiler.session.mode_numbered(entry.mode or 0)
-    return Watch(str(entry.name), mode.number, None, entry.access, entry.layout.size(mode.processor.cell_bits), entry)
+    return Watch(str(entry.name), mode.number, entry.access, entry.layout.size(mode.processor.cell_bits))
 
 
 def _list(compiler: Compiler, word: Token, names: list[str], none: str) -> None:

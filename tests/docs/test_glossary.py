@@ -16,7 +16,8 @@ def session():
 
 def test_the_glossary_is_current():
     page = Path(__file__).parents[2] / "docs" / "glossary.md"
-    assert page.read_text("utf-8") == glossary.markdown(), "run: python -m fifth.glossary > docs/glossary.md"
+    is_current = page.read_text("utf-8") == glossary.markdown()
+    assert is_current, "run: make glossary"
 
 
 def test_help_explains_every_word_by_every_spelling(session):

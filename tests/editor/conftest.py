@@ -5,7 +5,7 @@ import re
 import pytest
 
 from editor.commands.writing import MOTIONS
-from editor.keyboard import HANG_UP, Key
+from editor.keyboard import Key
 from editor.keymap import BINDINGS, handle_next_key, spelled
 from fifth.editor_adapter import connect
 from fifth.session import Session
@@ -20,7 +20,8 @@ class Desk:
         self.bench.after_run()
         self.stack = self.bench.stack
         # A question that the test leaves unanswered must fail, not wait.
-        self.bench.redraw = lambda: self.bench.keyboard.waiting or self.bench.keyboard.put_back(HANG_UP)
+        next_key = self.bench.next_key
+        self.bench.next_key = lambda: next_key() if self.bench.keyboard.waiting else pytest.fail("a key is wanted")
 
     def type(self, keys):
         for name, character in re.findall(r"\{([\w-]+)\}|(.)", keys):

@@ -22,5 +22,5 @@ def test_the_tutorial_shows_what_it_says(ipu, tmp_path):
 
 
 def test_every_key_is_in_the_manual():
-    page = (DOCS / "editor.md").read_text(encoding="utf-8")
+    page = "".join((DOCS / name).read_text(encoding="utf-8") for name in ("editor.md", "debugger.md"))
     assert [name for name in map(spelled, BINDINGS) if not re.search(rf"{re.escape(name)}(?![\w-])", page)] == []

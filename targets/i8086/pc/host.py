@@ -23,7 +23,8 @@ __all__ = ["KERNELS", "PROCESSOR", "HostPc", "Mode"]
 
 KERNELS = ("pc/host.5th", "pc/console.5th", *layout.DEVICE_KERNELS)
 STACK_SEGMENT, DATA_SEGMENT = 0x3000, 0x4000
-COMMAND_WAITING, SCREENSHOT, TO_MODE, FROM_MODE, DEBUGGER = range(5)  # services
+COMMAND_WAITING, SCREENSHOT, TO_MODE, FROM_MODE = range(4)  # services
+DEBUGGER = 32
 _RETURN_STUB, _IDLE_STUB = 0x00F0, 0x00F8  # in each code segment
 _ILLEGAL = b"\x0f"  # fills code space, so that a wild jump stops at once
 _INTERRUPTS_ON = 0x0200
