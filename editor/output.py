@@ -50,7 +50,12 @@ class OutputLog:
             self.recent_lines += len(others)
 
     def write_line(self, text: str, style: str) -> None:
-        self.write(("\n" if self._open.text else "") + text + "\n", style)
+        self.finish_line()
+        self.write(text + "\n", style)
+
+    def finish_line(self) -> None:
+        if self._open.text:
+            self.write("\n", self._open.style)
 
     def lines(self) -> tuple[list[Line], int]:
         """All lines, of which the last is unfinished, and the column in it where output goes on."""

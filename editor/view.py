@@ -39,8 +39,8 @@ _HELP = (
 _RUNNING_HELP = ("Ctrl-C Stop the program|Alt-PgUp/PgDn Scroll the output", "")
 _TRACING_HELP = ("Esc Stop here|Alt-T End the trace|Ctrl-C End the program", "")
 _STOPPED_HELP = (
-    "Alt-S Step|Alt-N Next|Alt-F Finish|Alt-C Continue|^B Breakpoint|^C End it|Alt-W Watch|Alt-T Trace|Alt-V Show",
-    "F1 Run text here; if empty, the last move again|F5 Source|^K Menu",
+    "Alt-S Step|Alt-N Next|Alt-F Finish|Alt-C Continue|^B Breakpoint|^C End it",
+    "F1 Run here, or repeat the move|F5 Source|Alt-W Watch|Alt-T Trace|^K Menu|Alt-V Show",
 )
 _MESSAGE_ROWS = 3
 _OUTPUT_ROWS_UNDER_PICTURE = 2
@@ -94,7 +94,7 @@ class View:
         footer = [self._stack_line(), *message, *self._help(running)] if framed else message
         if framed:
             self._rows.append(self._status_line(running))
-        stop = None if bench.full_pane else bench.stop_in_view
+        stop = None if bench.full_pane or (bench.menu and bench.menu.columns) else bench.stop_in_view
         stop_cursor = None
         if stop:
             footer[:0] = self._stop_pane.details(stop, self._width)

@@ -65,7 +65,9 @@ def submit(bench: Workbench, submission: Submission, announce: bool = True) -> N
         _conclude(bench, submission, failure)
     finally:
         bench.submission = outer
-    if not outer:
+    if bench.is_stopped:
+        bench.output.finish_line()  # what comes next is the stopped program's
+    elif not outer:
         bench.compiler.keep_breakpoints(bench.stack.working.string)
     bench.after_run()
 

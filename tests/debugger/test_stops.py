@@ -112,9 +112,8 @@ def test_quit_at_a_stop(pc):
 
 
 def test_a_process_that_was_started_before_the_breakpoint_stops(pc):
-    pc.run(
-        "var v\nscpkt go\nobj 1 1, n  n v + ( 5 it: rm n + ) ( 1 it: + ) ( 1 it: + ) >: work\n( p#0 rep: go ( 2 it: work ? ) )"
-    )
+    pc.run("var v\nscpkt go\nobj 1 1, n  n v + ( 5 it: rm n + ) ( 1 it: + ) ( 1 it: + ) >: work")
+    pc.run("( p#0 rep: go ( 2 it: work ? ) )")
     assert pc.run("break work\ngo switch", "n ?", "cont", "2 >> v", "cont") == "0 0 8"
     assert pc.run("unbreak\ngo switch") == "2 8"
 
