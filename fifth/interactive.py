@@ -12,8 +12,5 @@ from targets.console import Console
 def interact(make_session: Callable[[Console], Session], first_text: str) -> int:
     editor, session = connect(make_session, platformdirs.user_state_path("fifth", appauthor=False))
     with session:
-        if session.has_quit:  # the command of a saved system has ended it
-            print("\n".join(line.text for line in editor.bench.output.lines()[0]), end="")
-        else:
-            editor.run(first_text)
+        editor.run(first_text or (".. the saved system starts" if session.start_is_due else ""))
     return 0

@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from fifth import hooks, limits, table
-from fifth.compiler import Compiler
+from fifth.compiler import Compiler, located
 from fifth.consoles import MemoryConsole, ProgramConsole
 from fifth.dictionary import Dictionary
 from fifth.errors import CompileError, FifthError, Quit
@@ -20,7 +20,7 @@ from fifth.settings import Settings
 from fifth.source import Place, Source
 from fifth.steps import Step
 from targets.console import Console
-from targets.faults import RunFault
+from targets.faults import BuildError, RunFault
 from targets.i8086.pc.host import HostPc
 from targets.ir.ops import Definition
 
@@ -53,6 +53,7 @@ class Session:
         self.runs_under_way = 0
         self.setups: list[Setup] = []
         self.start_command: tuple[int, Definition] | None = None  # of the saved system, with its mode
+        self.start_is_due = False
         self.at_close = ExitStack()
         self._parts: dict[object, Any] = {}
         self.program_console = ProgramConsole(self.console)
@@ -75,6 +76,8 @@ class Session:
         """
         nested = bool(self.compilers or self.runs_under_way)
         try:
+            if self.start_is_due:
+                self.start()
             self.read(Source(text, name), on_step)
         except Quit:
             if nested:
@@ -88,23 +91,30 @@ class Session:
                         mode.target.clear_stack()
             raise
         finally:
-            if not nested:
-                self._collect_output()
+            if isinstance(self.console, MemoryConsole) and not nested:
+                self.output, self.error_output = self.console.take()
         return self.output
 
-    def load(self, name: str) -> str:
-        """Make this new session the system that BUILD saved, run its command, and return what that printed."""
-        from fifth.saving.loading import start_system
+    def load(self, name: str, start: bool = True) -> str:
+        """Make this new session the system that BUILD saved, run its command, and return what that printed.
 
-        try:
-            start_system(self, name)
-        finally:
-            self._collect_output()
-        return self.output
+        Without `start`, the command waits for the next `run`.
+        """
+        from fifth.saving.loading import load_system
 
-    def _collect_output(self) -> None:
-        if isinstance(self.console, MemoryConsole):
-            self.output, self.error_output = self.console.take()
+        load_system(self, name)
+        self.start_is_due = True
+        return self.run("") if start else ""
+
+    def start(self) -> None:
+        """Run the command of the saved system."""
+        self.start_is_due = False
+        if self.start_command is not None and self.start_command[1].body:
+            number, command = self.start_command
+            try:
+                self.modes[number].run(command)
+            except (BuildError, FifthError, OSError) as error:
+                raise located(error, command.place) from None
 
     def note_declaration(self, word: Token, end: int, mode: int) -> None:
         if word.key in SETUP_WORDS:

@@ -43,7 +43,8 @@ def _show_settings(command: CommandLine, settings: Settings) -> int:
 
 
 def _load_system(session: Session, name: str) -> None:
-    session.load(name)
+    # On a terminal the command waits for the editor, which it may use.
+    session.load(name, start=not session.console.interactive)
 
 
 def _set_encoding(settings: dict[str, Any], name: str) -> None:

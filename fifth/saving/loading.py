@@ -7,7 +7,7 @@ from base64 import b64decode
 from typing import TYPE_CHECKING
 
 from fifth import limits, table
-from fifth.compiler import Compiler, located
+from fifth.compiler import Compiler
 from fifth.entries import Word
 from fifth.errors import FifthError
 from fifth.extending.entries import CompilerFunction, Structure
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from fifth.session import Session
 
 
-def start_system(session: Session, name: str) -> None:
-    """Load the file into a session that has no words yet, and run its command."""
+def load_system(session: Session, name: str) -> None:
+    """Load the file into a session that has no words yet."""
     if session.dictionary.entries:
         raise FifthError("a saved system can only be loaded into a new session")
     spellings = (name, name + container.ENDING)
@@ -49,21 +49,7 @@ def start_system(session: Session, name: str) -> None:
         # The checksum vouches for a file that BUILD wrote. One made by other means may hold operations that the
         # code generators never meet, and make them fail in any way.
         raise FifthError(f"{path} is damaged: its contents make no sense") from None
-    run_command(mode, command)
-
-
-def try_command(mode: Mode, command: Definition) -> None:
-    """Raises what keeps it from being compiled."""
-    mode.image.place_temporary(command)
-
-
-def run_command(mode: Mode, command: Definition) -> None:
-    mode.session.start_command = mode.number, command
-    try:
-        if command.body:
-            mode.run(command)
-    except (BuildError, FifthError, OSError) as error:
-        raise located(error, command.place) from None
+    session.start_command = mode.number, command
 
 
 class _Loader:
@@ -110,7 +96,7 @@ class _Loader:
         number, index = document["command"]
         mode, command = session.mode_numbered(integer(number, MODES)), self._reader.definition(index)
         typed(command.place, Place)
-        try_command(mode, command)
+        mode.image.place_temporary(command)  # to see that it compiles
         return mode, command
 
     def _define_mode(self, number: int, board: str) -> None:

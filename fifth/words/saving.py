@@ -23,21 +23,22 @@ words = Topic("Saved systems")
 )
 def build(compiler: Compiler, word: Token) -> None:
     from editor.atomic import write_atomically
-    from fifth.saving import container, loading, writing
+    from fifth.saving import container, writing
 
     if compiler.naming is not None:
         raise CompileError(f"a compiler function needs a name: '>: name' must come before {word.quoted}", word)
     command, mode = compiler.take_pending(word), compiler.mode
     name, place = compiler.reader.file_name()
     path = os.path.expanduser(name) + ("" if name.lower().endswith(container.ENDING) else container.ENDING)
-    loading.try_command(mode, command)
+    mode.image.place_temporary(command)  # one that does not compile is not saved
     try:
         write_atomically(Path(path), container.pack(writing.describe(compiler.session, command, mode.number)))
     except OSError as error:
         raise CompileError(f"cannot write {path}: {error.strerror or error}", place) from None
     except container.BadSystem as problem:
         raise CompileError(f"{path} {problem}", place) from None
-    loading.run_command(mode, command)
+    compiler.session.start_command = mode.number, command
+    compiler.session.start()
     compiler.end_step(StepKind.COMMAND)
 
 

@@ -5,6 +5,8 @@ import signal
 
 import pytest
 
+from fifth import Session
+
 
 def journal_holds(folder, text):
     return any(text in path.read_text() for path in folder.glob("state/fifth/*.journal"))
@@ -169,3 +171,14 @@ def test_a_killed_session_is_offered_back_but_a_live_one_is_not(ipu, tmp_path, e
     second.type("{F1}{F1}")
     second.see("42")
     second.see_text("waiting")
+
+
+def test_a_saved_systems_command_runs_in_the_editor_and_may_ask_for_a_text(ipu, tmp_path):
+    with Session(keys="1\n") as session:
+        session.run(f'mode 0\n"Number? " inp ! 2 * ? 1 setmd build "{tmp_path / "doubler"}"')
+    user = ipu("--system", str(tmp_path / "doubler"))
+    user.see("Number?", "Mode 0")
+    user.type("20 1 pluss{F1}")
+    user.see("unknown word 'pluss'")
+    user.type("{Ctrl-Y}20 1 +{F1}")
+    user.see("Number? 42", "Mode 1")

@@ -41,6 +41,20 @@ def random_text(chance, vocabulary):
     )
 
 
+def random_compiler_function(chance, vocabulary):
+    """Its body is mostly sound, so that it comes to run."""
+    services = (
+        "rdpar;token a, [ rm;wort;eol;pfx;rwc;komma;getline;3 >> lptr;lend >> lptr;99 >> lend;2 alloc;0 alloc+;ds;"
+        "cp'nn;%v cp'sv;%w cpsr;%o cp'ob;%w %o cpsar;1 setmd;edit;inp rm;#1;>>text:;line:"
+    ).split(";")
+    body = [
+        chance.choice([chance.choice(services)] * 4 + [f"cp'{word}", f"m( {word} )"])
+        for word in chance.choices(vocabulary, k=chance.randint(1, 5))
+    ]
+    uses = random_text(chance, ["f", ">> f", "f x", "x", "x[1]", "f 2 y, z", "1", ";", ">: u", "(", ")"])
+    return f"{chance.choice(['cf:', 'cf: cf:'])} 1 2 {' '.join(body)} >: f\n{uses}"
+
+
 def damaged(chance, program, vocabulary):
     words = re.findall(r"\S+\s*", program) or [""]
     for _ in range(chance.randint(1, 3)):
@@ -58,12 +72,13 @@ def texts(seed):
     vocabulary = built_in + NOISE * 2 + ["0", "1", "3", "-1", "v", "t", "k", ".x", "c", "o", "w", "d", "new-name"] * 12
     files = [re.sub(r"\.\. (?!---).*", "", path.read_text("utf-8")) for path in sorted(SAMPLES.rglob("*.5th"))]
     programs = [program for file in files for program in re.split(r"\.\. ---.*", file)]
+    makers = [
+        lambda: damaged(chance, chance.choice(programs), vocabulary),
+        lambda: random_text(chance, vocabulary),
+        lambda: random_compiler_function(chance, vocabulary),
+    ]
     for _ in range(TEXTS_A_SEED):
-        text = (
-            damaged(chance, chance.choice(programs), vocabulary)
-            if chance.random() < 0.5
-            else random_text(chance, vocabulary)
-        )
+        text = chance.choice(makers)()
         if not OUTWARD.search(text):
             yield text
 
