@@ -1,4 +1,4 @@
-"""A program of 200 words with its own control words and two processes, on each board, against gforth-fast.
+"""A program of 260 words with its own control words and two processes, on each board, against gforth-fast.
 
 "First call" includes loading the code through the board's monitor. "Warm-up" is what the first 3,000 calls take
 beyond the time of 3,000 later ones: the price of decoding, interpreting and translating all of it.
@@ -16,6 +16,7 @@ from bench.timing import hot_seconds, on_board, per_call, repeated, seconds_of
 from targets.boards import MODULES, board_kind
 
 _WARMING_CALLS = 3000
+_MORE_CODE_SPACE = {"8051": {"code_percent": 80, "processes": 2}, "z80": {"data_start": 0xB000}}
 
 
 def run(_programs: Path) -> None:
@@ -26,7 +27,7 @@ def run(_programs: Path) -> None:
         twin.write_text(large_program().forth)
         theirs, expected = per_call(lambda calls: gforth(twin, calls).seconds), gforth(twin, 1).output.split()
     for board in MODULES:
-        with on_board(board) as session:
+        with on_board(board, **_MORE_CODE_SPACE.get(board, {})) as session:
             text = large_program(board_kind(board).processor.address_cells).fifth
             compiling = seconds_of(partial(session.run, text))
             first = seconds_of(partial(session.run, "bench rm"))

@@ -7,7 +7,7 @@ words of the program's own, and now and then let the other of two processes run.
 import random
 from typing import NamedTuple
 
-_LAYERS = (80, 60, 40, 20)  # words in each, from the leaves up
+_LAYERS = (100, 80, 50, 30)  # words in each, from the leaves up
 _VARIABLES = 12
 
 

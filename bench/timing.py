@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from bench.peers.measure import PeerError, require
 from fifth import Session
+from fifth.settings import Settings
 
 IPU = (sys.executable, "-c", "import sys; from fifth.cli import main; sys.exit(main())")
 _LONG_ENOUGH = 0.2  # seconds
@@ -79,9 +80,9 @@ def hot_seconds(session: Session, text: str) -> float:
     return per_call(seconds_for)
 
 
-def on_board(board: str) -> Session:
-    """A session whose current mode runs on this kind of board."""
-    session = Session()
+def on_board(board: str, **changes: int) -> Session:
+    """A session whose current mode runs on this kind of board, with these of its settings changed."""
+    session = Session(settings=Settings(boards={"changed": {"like": board, **changes}}))
     if board != "pc":
-        session.run(f"target 2 {board}\nmode 2")
+        session.run("target 2 changed\nmode 2")
     return session

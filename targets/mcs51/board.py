@@ -16,7 +16,6 @@ from targets.mcs51.uart import RECEIVED, SENT, Uart
 _SOURCES = ((sfr.TCON, 0x02), (sfr.TCON, 0x20), (sfr.TCON, 0x08), (sfr.TCON, 0x80), (sfr.SCON, RECEIVED | SENT))
 # The external sources: their flag in TCON, the bit there that selects edges, and their pin of port 3.
 _PIN_SOURCES = ((0x02, 0x01, 0x04), (0x08, 0x04, 0x08))
-_ALL_ENABLED = 0x80  # in IE
 _IDLE, _POWER_DOWN = 0x01, 0x02  # in PCON
 _COUNTS = range(sfr.TL0, sfr.TH1 + 1)
 
@@ -121,10 +120,10 @@ class Board8031(Board):
         self._request()
 
     def _due(self) -> int | None:
-        """The source whose routine may start now."""
+        """The source whose routine may start now, if EA is set."""
         registers = self.registers
         enabled = registers[sfr.IE]
-        if not enabled & _ALL_ENABLED or self.powered_down or True in self._in_service:
+        if self.powered_down or True in self._in_service:
             return None
         raised = [n for n, (where, flags) in enumerate(_SOURCES) if enabled >> n & 1 and registers[where] & flags]
         urgent = [number for number in raised if registers[sfr.IP] >> number & 1]
@@ -135,7 +134,7 @@ class Board8031(Board):
 
     def _take_interrupt(self) -> bool:
         number, machine = self._due(), self.machine
-        if number is None:
+        if number is None or not machine[cpu.ENABLED]:
             return False
         self._in_service.append(bool(self.registers[sfr.IP] >> number & 1))
         self.registers[sfr.PCON] &= ~_IDLE

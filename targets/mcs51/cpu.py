@@ -10,17 +10,19 @@ DATA_ONLY = 1 << 16
 # Internal RAM, then the special function registers that nothing is wired to.
 INTERNAL = Memory("internal", 1 << 9)
 _UNWIRED = 1 << 8
+_ENABLED_BIT = sfr.IE + 7
 
 A, B, SP, DPL, DPH = (Register(name, 8) for name in ("a", "b", "sp", "dpl", "dph"))
 CARRY, HALF_CARRY, FLAG0, OVERFLOW, FLAG1 = (Register(name, 1) for name in ("cy", "ac", "f0", "ov", "f1"))
 BANK = Register("bank", 2, steady=True)
+ENABLED = Register("ea", 1)  # the top bit of IE, kept here so that a critical section need not reach the board
 LATCHES = {address: Register(f"p{number}", 8) for number, address in enumerate((sfr.P0, sfr.P1, sfr.P2, sfr.P3))}
 # What the world outside drives: a pin reads low if either side pulls it low.
 DRIVEN = {address: Register(f"{latch.name} outside", 8) for address, latch in LATCHES.items()}
 
 _PLAIN = {sfr.ACC: A, sfr.B: B, sfr.SP: SP, sfr.DPL: DPL, sfr.DPH: DPH, **LATCHES}
 _STATUS = {7: CARRY, 6: HALF_CARRY, 5: FLAG0, 3: BANK, 2: OVERFLOW, 1: FLAG1}
-REGISTERS = [*_PLAIN.values(), *_STATUS.values(), *DRIVEN.values()]
+REGISTERS = [*_PLAIN.values(), *_STATUS.values(), ENABLED, *DRIVEN.values()]
 DEVICES = frozenset((sfr.PCON, *range(sfr.TCON, sfr.TH1 + 1), sfr.SCON, sfr.SBUF, sfr.IE, sfr.IP))
 
 # The numbers that `Machine.on_trap` gets.
@@ -41,6 +43,8 @@ def read(b: Builder, operand: Operand, latch: bool = False) -> Value | int:
             return b.load(INTERNAL, _internal_address(b, operand))
         case "dir":
             return _read_direct(b, number, latch)
+        case "bit" | "/bit" if number == _ENABLED_BIT:
+            return b[ENABLED] ^ (kind == "/bit")
         case "bit" | "/bit":
             return _read_direct(b, sfr.byte_of(number), latch).bit(number & 7) ^ (kind == "/bit")
     return number
@@ -57,6 +61,9 @@ def write(b: Builder, operand: Operand, value: Value | int) -> None:
             b[DPH], b[DPL] = value >> 8, value
         case "dir":
             _write_direct(b, number, value)
+        case "bit" if number == _ENABLED_BIT:
+            b[ENABLED] = value
+            b.allow_interrupts(after_next=True)
         case "bit":
             byte, position = sfr.byte_of(number), number & 7
             _write_direct(b, byte, _read_direct(b, byte, True) & ~(1 << position) | (value & 1) << position)
@@ -84,6 +91,8 @@ def _read_direct(b: Builder, address: int, latch: bool) -> Value:
         return value & b[DRIVEN[address]] if address in DRIVEN and not latch else value
     if address == sfr.PSW:
         return sum((b[flag] << position for position, flag in _STATUS.items()), b[A].parity())
+    if address == sfr.IE:
+        return b.read_port(address) & 0x7F | b[ENABLED] << 7
     if address in DEVICES:
         return b.read_port(address)
     return b.load(INTERNAL, address if address < 0x80 else _UNWIRED + address)
@@ -99,6 +108,8 @@ def _write_direct(b: Builder, address: int, value: Value | int) -> None:
             b[flag] = value >> position
     elif address in DEVICES:
         b.write_port(address, value & 0xFF)
+        if address == sfr.IE:
+            b[ENABLED] = value >> 7
         if address in (sfr.IE, sfr.IP):
             b.allow_interrupts(after_next=True)
     else:

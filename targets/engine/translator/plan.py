@@ -41,9 +41,10 @@ class Plan:
     def _postorder(self) -> list[int]:
         order: list[int] = []
         open_: dict[int, bool] = {}
-        for root in sorted(self.entries, key=lambda pc: (self.heat[pc], pc)):
+        for root in (*sorted(self.entries, key=lambda pc: (self.heat[pc], pc)), *self.instructions):
             if root in open_:
                 continue
+            self.entries.add(root)
             open_[root] = True
             stack = [(root, iter(self._successors[root]))]
             while stack:

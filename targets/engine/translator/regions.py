@@ -36,7 +36,8 @@ _LARGEST_MODULE = 400  # before its last region; keeps the pause, and so the ans
 @dataclass(eq=False, slots=True)
 class Region:
     instructions: dict[int, Instruction] = field(default_factory=dict)
-    entries: set[int] = field(default_factory=set)
+    entries: set[int] = field(default_factory=set)  # where other code is known to come in
+    exits: set[int] = field(default_factory=set)  # where it goes on in other code
     assumed: dict[Register, int] = field(default_factory=dict)
 
 
@@ -113,8 +114,9 @@ class Regions:
 
     def _grow(self, seed: int) -> Region:
         """What a new region from here would hold. It takes in whole the older ones that it meets."""
-        region, lukewarm = Region(entries={seed}), self._machine.tiers.hot * _LUKEWARM
+        region, lukewarm = Region(), self._machine.tiers.hot * _LUKEWARM
         queue, callees = deque([seed]), deque[int]()
+        inner = set[int]()  # arrivals that came from the regions taken in, and now need no entry
         while queue or callees:
             is_callee = not queue
             pc = (queue or callees).popleft()
@@ -133,6 +135,7 @@ class Regions:
             if old:
                 met = list(old.instructions.values())
                 region.entries |= old.entries
+                inner |= old.exits
             elif (pc == seed or self._heat(pc) >= lukewarm) and self._summary(self._machine.code[pc]).translatable:
                 met = [self._machine.code[pc]]
             else:
@@ -141,6 +144,8 @@ class Regions:
                 region.instructions[instruction.pc], summary = instruction, self._summary(instruction)
                 queue += summary.following(instruction.next_pc)
                 callees += [ending.target for ending in summary.endings if ending.links and ending.target is not None]
+        region.entries |= {pc for pc in region.instructions if self._records[pc, ARRIVALS] >= lukewarm}
+        region.entries = region.entries - inner | self.routines & region.instructions.keys()
         return region
 
     def _adopt(self, region: Region, fresh: list[Region]) -> None:
@@ -152,20 +157,19 @@ class Regions:
     def _install(self, regions: list[Region]) -> None:
         if not regions:
             return
-        records, lukewarm = self._records, self._machine.tiers.hot * _LUKEWARM
+        records = self._records
         for region in regions:
-            for pc, instruction in region.instructions.items():
-                if records[pc, ARRIVALS] >= lukewarm or pc in self.routines:
-                    region.entries.add(pc)
-                for target in self._summary(instruction).following(instruction.next_pc):
-                    if (other := self.holding.get(target)) is not region and other in regions:
-                        self.holding[target].entries.add(target)
+            for instruction in region.instructions.values():
+                region.exits.update(self._summary(instruction).following(instruction.next_pc))
+            region.exits -= region.instructions.keys()
+            for target in region.exits:
+                if self.holding.get(target) in regions:
+                    self.holding[target].entries.add(target)
         writers = [self._writer(region) for region in regions]
         first_slot = self._runtime.install([writer.write() for writer in writers])
         for slot, (region, writer) in enumerate(zip(regions, writers, strict=True), first_slot):
             self.translated += len(region.instructions)
-            region.entries = writer.plan.entries
-            for pc in region.entries:
+            for pc in writer.plan.entries:
                 records[pc, ENTRY], records[pc, SLOT] = writer.numbers[pc], slot
             for pc in region.instructions:
                 records[pc, PAST], records[pc, HEAT] = min(self._heat(pc), 1 << 30), 0
@@ -182,7 +186,7 @@ class Regions:
             for register, word in machine.storage.word_of.items()
             if register.steady and register not in varying and plan.only_reads(word)
         }
-        main = max(region.entries, key=lambda pc: (pc in self.routines, heat[pc], pc))
+        main = max(plan.entries, key=lambda pc: (pc in self.routines, heat[pc], pc))
         return RegionWriter(plan, main, machine.storage, records, region.assumed, bool(machine.probes.profile))
 
     def _drop(self, region: Region) -> None:
