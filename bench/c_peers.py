@@ -55,7 +55,7 @@ def _compare(board: str, contest: Contest, source: Path) -> tuple[str | Ratio, .
     own = ours.measure(source, board)
     if (own.result - peer.result) % (1 << contest.cell_bits):
         raise PeerError(f"{source} gives {own.result} on the board {board}, but its C twin gives {peer.result}")
-    cycles = f"{own.cycles:,}", f"{peer.cycles:,}", Ratio(own.cycles / peer.cycles)
+    cycles = f"{own.cycles:,}", f"{peer.cycles:,}", Ratio(max(own.cycles, 1) / peer.cycles)  # a constant takes none
     return *cycles, str(own.size), str(peer.size), Ratio(own.size / peer.size)
 
 

@@ -25,7 +25,7 @@ class Program(NamedTuple):
 
 
 def _link(folder: Path, *objects: str) -> Program:
-    run_tool(folder, "ld86", "-o", "linked", *objects, "-L/usr/lib/bcc", "-ldos")
+    run_tool(folder, "ld86", "-s", "-o", "linked", *objects, "-L/usr/lib/bcc", "-ldos")
     linked = (folder / "linked").read_bytes()
     return Program(linked[_HEADER_SIZE:], int.from_bytes(linked[8:12], "little"))
 

@@ -1,5 +1,6 @@
 """What is measured of one benchmark, and the running of a peer's tools."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -42,3 +43,8 @@ def run_tool(folder: Path, *command: str) -> str:
     if done.returncode:
         raise PeerError(f"{' '.join(command)} failed: {done.stderr or done.stdout}")
     return done.stdout
+
+
+def map_symbols(path: Path) -> dict[str, int]:
+    """The symbols in a map file of SDCC's linker."""
+    return {symbol: int(value, 16) for value, symbol in re.findall(r"([0-9A-F]{8}) +(\w+)", path.read_text())}

@@ -7,12 +7,11 @@ from tempfile import TemporaryDirectory
 from intelhex import IntelHex
 
 from bench.peers import ucsim
-from bench.peers.measure import SDCC_FOR_SPEED, Measure, PeerError, Program, run_tool
+from bench.peers.measure import SDCC_FOR_SPEED, Measure, PeerError, Program, map_symbols, run_tool
 
 RESULT_PORT = 0x90
 # The caller has a file of its own, so that it can be told from the benchmark's code and is never merged with it.
 _CALLER = f"__sfr __at({RESULT_PORT}) port;\nint bench(void);\nvoid main(void) {{ for (;;) port = bench(); }}\n"
-_CALLER_SIZE = 8  # lcall bench; mov port,dpl; sjmp main
 _CALL_SIZE, _CALL_CYCLES = 3, 24
 _START_UP_SIZE = 4  # what the library's start-up code has in the code area
 
@@ -25,9 +24,9 @@ def build(source: Path) -> Program:
         run_tool(folder, "sdcc", "-mmcs51", *SDCC_FOR_SPEED, "-c", "peer.c")
         run_tool(folder, "sdcc", "-mmcs51", "--xram-loc", "0x8000", "main.c", "peer.rel")
         memory = IntelHex(str(folder / "main.ihx")).tobinstr(start=0)
-        found = re.findall(r"([0-9A-F]{8})\s+(\w+)", (folder / "main.map").read_text())
-    symbols = {symbol: int(value, 16) for value, symbol in found}
-    return Program(memory, symbols["_main"], symbols["l_CSEG"] + symbols["l_CONST"] - _CALLER_SIZE - _START_UP_SIZE)
+        symbols = map_symbols(folder / "main.map")
+        caller = re.findall(r"A CSEG size (\w+)", (folder / "main.rel").read_text())[0]
+    return Program(memory, symbols["_main"], symbols["l_CSEG"] + symbols["l_CONST"] - int(caller, 16) - _START_UP_SIZE)
 
 
 def measure(source: Path) -> Measure:
