@@ -88,6 +88,9 @@ class Compiler(Protocol):
     def idle(self) -> float | Failure | None:
         """Give background processes a short turn. Returns the seconds until their next, or None if there are none."""
 
+    def is_called_for(self) -> bool:
+        """Whether a process waits at I! for the user."""
+
     def stop_processes(self) -> None: ...
 
     def status(self) -> Status: ...

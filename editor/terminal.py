@@ -60,6 +60,7 @@ class Terminal(UIControl):
         for key in Keys:
             if key not in _NOT_KEYS:
                 bindings.add(key, eager=key is not Keys.Any, save_before=lambda _: False)(self._on_key)
+        bindings.add(Keys.CPRResponse)(self._on_position_report)
         self._app: Application[None] = Application(
             Layout(Window(self)),
             Style.from_dict(STYLES),
@@ -73,6 +74,11 @@ class Terminal(UIControl):
         self._app.ttimeoutlen = 0.05
         self._view = View(bench, colour=self._app.color_depth is not ColorDepth.DEPTH_1_BIT)
         self._thread = threading.Thread(target=self._run, name="screen", daemon=True)
+
+    def _on_position_report(self, event: KeyPressEvent) -> None:
+        """None is ever asked for, but xterm spells Alt-F3 like one."""
+        if event.data in ("\x1b[1;3R", "\x1b[1;9R"):
+            self._bench.keyboard.put(Key("a-f3"))
 
     def open(self) -> None:
         self._bench.redraw = self._app.invalidate

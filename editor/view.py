@@ -212,7 +212,7 @@ class View:
         name = os.path.basename(file) if file else "(no file)"
         left = f" Level {level}{role}  Line {line + 1}:{column + 1}  Size {size}  {name}{unsaved}"
         waiting = "Stopped" if bench.is_stopped else "Waiting" if bench.submission and not bench.keyboard.busy else ""
-        activity = "Running" if running else waiting or "Processes" * bench.has_processes
+        activity = "Running" if running else waiting or "I! " * bench.is_called_for + "Processes" * bench.has_processes
         right = f"  {'  '.join(filter(None, (*bench.status.switches, activity)))}  Mode {bench.status.mode} "
         style = "class:status"
         return [*fitted([(style, left)], max(0, self._width - len(right)), (style, " ")), (style, right)]

@@ -64,6 +64,7 @@ class Workbench:
         self.run_started = 0.0
         self.answer: Callable[[bool], None] | None = None  # takes F1 and F2 while a program waits for a text
         self.has_processes = False
+        self.is_called_for = False
         self.status = Status()
         self.is_stopped = False  # the debugger holds a program
         self.last_stop: Stop | None = None
@@ -156,6 +157,7 @@ class Workbench:
             self.redraw()
             return
         self._next_turn = None if result is None else time.monotonic() + result
-        if not self.is_stopped and self.has_processes != (result is not None):
-            self.has_processes = result is not None
+        activity = result is not None, self.compiler.is_called_for()
+        if not self.is_stopped and (self.has_processes, self.is_called_for) != activity:
+            self.has_processes, self.is_called_for = activity
             self.redraw()

@@ -43,6 +43,10 @@ class Entry(Meaning):
     index: int = field(default=0, kw_only=True)  # its place in `Dictionary.entries`
 
     @property
+    def holds_data(self) -> bool:
+        return False
+
+    @property
     def keys(self) -> tuple[Key, ...]:
         return (self.name.key,)
 

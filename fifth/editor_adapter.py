@@ -21,6 +21,7 @@ from editor.compiler import (
 )
 from editor.editor import Editor, PaneConsole
 from fifth import splitter, table
+from fifth.background import kernel_cell
 from fifth.entries import Word
 from fifth.errors import FifthError, Quit
 from fifth.including import find_source
@@ -92,6 +93,9 @@ class SessionCompiler:
         except Exception as error:
             self._status = self._read_status()
             return _failure(error, None)
+
+    def is_called_for(self) -> bool:
+        return bool(kernel_cell(self._session.modes[1], "live-attention"))
 
     def stop_processes(self) -> None:
         pc = self._session.pc

@@ -26,6 +26,8 @@ def find_source(name: str, beside: str | None = None) -> str:
     for folder in folders:
         if path := _first(os.path.isfile, folder, [name + ending for ending in _ENDINGS]):
             return path
+    if name.lower().endswith(".txt") and (path := _first(os.path.isfile, kernel_files.FOLDER, [name[:-4] + ".5th"])):
+        return path  # the library's files once had that ending
     for folder in folders:
         if path := _first(os.path.exists, folder, [name]):
             return path  # reading it says what is wrong with a folder, and works for a pipe

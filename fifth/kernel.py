@@ -31,6 +31,7 @@ PORTABLE_FILES = (
     "waiting.5th",
     "processes.5th",
     "debugger.5th",
+    "random.5th",
     "float_output.5th",
     "SWFPT.5th",
     "swfpt_long.5th",

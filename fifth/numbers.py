@@ -95,6 +95,9 @@ def read_address(compiler: Compiler) -> Number:
     scope, meaning = compiler.scope, compiler.find(word.key)
     if compiler.served and not compiler.quoting and (served := compiler.served.find(word.key)):
         scope, meaning = compiler.served, served
+    if meaning is None and not compiler.in_kernel:  # KMOVE and MEM need the addresses of other modes' data
+        others = compiler.session.dictionary.all_named(word.key)
+        meaning = next((entry for entry in reversed(others) if entry.holds_data), None)
     if meaning is None:
         raise compiler.unknown(word)
     number = meaning.address(compiler, word, scope)
@@ -155,6 +158,8 @@ def compile_number(compiler: Compiler, number: Number, word: Token) -> None:
         if not -(1 << bits * cells - 1) <= value < 1 << bits * cells:
             shown = word.text if word.kind in _LITERALS else str(value)
             room = f"{'a cell' if cells == 1 else 'two cells'} of {bits} bits"
+            if bits == 8 and cells == 1 and 0 < value <= 0xFFFF:
+                room += f"; as a double it is ${value >> 8:02X} ${value & 0xFF:02X}"
             raise CompileError(f"{shown} does not fit {room}", word)
         compile_cells(compiler, value, cells, word)
 

@@ -59,6 +59,10 @@ class Variable(Entry):
         return f"{self.mode:X}{'+' if self.layout.shape else '='}"
 
     @property
+    def holds_data(self) -> bool:
+        return self.base is None and self.access.space is Space.DATA
+
+    @property
     def writable(self) -> bool:
         return True
 

@@ -48,15 +48,23 @@ def _read_item(
 def _variables(width: Width, is_array: bool, compiler: Compiler, word: Token) -> None:
     scope = compiler.scope
 
+    limit = scope.processor.address_limit
+    # On the session's PC, the high half of a longer address is a segment, counted from DSEG.
+    allowed = range(limit * limit if scope.number in (0, 1) else limit)
+
     def declare() -> None:
-        layout, fixed = _read_item(compiler, width, is_array, "an address", _addresses(compiler))
+        layout, fixed = _read_item(compiler, width, is_array, "an address", allowed)
         name = read_new_name(compiler)
         size = layout.size(scope.processor.cell_bits)
-        if fixed is not None and fixed + size > scope.processor.address_limit:
-            raise CompileError(f"'{name}' would reach past the end of memory", name.place)
+        if fixed is not None and fixed % limit + size > limit:
+            end = "memory" if fixed < limit else "its segment"
+            raise CompileError(f"'{name}' would reach past the end of {end}", name.place)
         before = scope.mark()
         address = scope.allocate(name, size) if fixed is None else fixed
-        scope.add(Variable(name, scope.number, layout, Access(width, address, volatile=fixed is not None)), before)
+        space = Space.DATA if address < limit else Space.SELECTED
+        scope.add(
+            Variable(name, scope.number, layout, Access(width, address, (), False, space, fixed is not None)), before
+        )
 
     declare_each(compiler, declare)
 

@@ -76,7 +76,7 @@ def _read_range(compiler: Compiler, word: Token, saving: bool) -> _Range:
 def _transfer(verb: str, compiler: Compiler, word: Token) -> None:
     mode, space, address, length = _read_range(compiler, word, verb == "save")
     name = console.encode(read_file_name(compiler, ".dat")) + b"\0"
-    if mode.number < 2 and space is Space.DATA and length < 0x10000:
+    if mode.number < 2 and space is Space.DATA and max(address, length) < 0x10000:
         cells, kernel_word = [address, length], f"{verb}-data"
     else:
         cells = [mode.number + _IN_CODE * (space is Space.CODE), *divmod(address, 0x10000)]

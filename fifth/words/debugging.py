@@ -86,6 +86,8 @@ def _read_watch(compiler: Compiler) -> Watch:
     if not isinstance(entry, Variable):
         raise CompileError(f"'{entry.name}' is no variable, array or local; BREAK stops in a word", place)
     mode = compiler.session.mode_numbered(entry.mode or 0)
+    if entry.access.offset >= mode.processor.address_limit:
+        raise CompileError(f"'{entry.name}' lies outside the data segment, where nothing can be watched", place)
     return Watch(str(entry.name), mode.number, entry.access, entry.layout.size(mode.processor.cell_bits))
 
 

@@ -12,6 +12,7 @@ from fifth.errors import CompileError, FifthError
 from fifth.reader import Token
 from fifth.splitter import Kind
 from fifth.table import Topic
+from targets.i8086.pc.host import DATA_SEGMENT
 from targets.i8086.pc.host import Mode as PcMode
 from targets.ir import ops
 
@@ -131,8 +132,10 @@ def view_memory(compiler: Compiler, word: Token) -> None:
     mode = session.mode if number.mode is None else session.mode_numbered(number.mode)
     mode.download()
     limit = mode.processor.address_limit
-    if number.form is numbers.Form.LONG and mode.number < 2:
+    if (number.form is numbers.Form.LONG or address >= limit and number.mode is not None) and mode.number < 2:
         segment, address = divmod(address, limit)
+        if number.form is not numbers.Form.LONG:  # a variable outside the data segment
+            segment = segment + DATA_SEGMENT & 0xFFFF
         board = session.pc.board
         view = MemoryView(
             session.console,

@@ -168,7 +168,10 @@ class Width(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Access:
-    """A place in memory: `offset`, plus an address from the stack if `based`, plus each index times its stride."""
+    """A place in memory: `offset`, plus an address from the stack if `based`, plus each index times its stride.
+
+    In Space.SELECTED, what `offset` holds above an address is a segment, counted from that of the data.
+    """
 
     width: Width
     offset: int = 0

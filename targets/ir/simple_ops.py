@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 from targets.ir import graph as g
@@ -115,14 +116,29 @@ def _pack(flow: Flow, high: Operand, low: Operand) -> Operand:
     return flow.or_(flow.shl(high, half), flow.and_(low, (1 << half) - 1))
 
 
+@contextmanager
+def _in_its_segment(flow: Flow, access: Access | None) -> Iterator[None]:
+    segment = access.offset // flow.processor.address_limit if access and access.space is Space.SELECTED else 0
+    if segment <= 0 or (access and access.based):
+        yield
+        return
+    before = flow.runtime("select-segment", [flow.add(flow.runtime("data-segment", ())[0], segment)])
+    yield
+    flow.runtime("restore-segment", before)
+
+
 def _read(flow: Flow, op: Op) -> None:
-    cells = flow.read(op.operand, flow.take_address(op.operand))
+    address = flow.take_address(op.operand)
+    with _in_its_segment(flow, op.operand):
+        cells = flow.read(op.operand, address)
     flow.cells += cells
 
 
 def _write(flow: Flow, op: Op) -> None:
     address = flow.take_address(op.operand)
-    flow.write(op.operand, address, flow.take(access_cells(op.operand)))
+    cells = flow.take(access_cells(op.operand))
+    with _in_its_segment(flow, op.operand):
+        flow.write(op.operand, address, cells)
 
 
 def _fill(flow: Flow, op: Op) -> None:
@@ -137,10 +153,11 @@ def _fill(flow: Flow, op: Op) -> None:
     def fill(count: int, offset: int, *outer: tuple[Operand, int]) -> None:
         flow.count(count, lambda index: flow.write(access, flow.address(base, [*outer, (index, size)], offset), value))
 
-    if pages:
-        flow.count(pages, lambda number: fill(0, access.offset, (number, page * size)))
-    if rest:
-        fill(rest, access.offset + pages * page * size)
+    with _in_its_segment(flow, access):
+        if pages:
+            flow.count(pages, lambda number: fill(0, access.offset, (number, page * size)))
+        if rest:
+            fill(rest, access.offset + pages * page * size)
 
 
 def _table(flow: Flow, op: Op) -> None:
@@ -185,8 +202,10 @@ def _call_at(flow: Flow, op: Op) -> None:
 def _coprocessor(flow: Flow, op: Op) -> None:
     code = op.operand
     address, offset = flow.take_address(code.access) if code.access else ((), 0)
-    memory = code.access and Memory(code.access.space, flow.processor.cell_bytes, offset)
-    results = flow.emit(g.COPROCESSOR, [*flow.take(code.takes), *address], (code, memory), code.leaves)
+    memory = code.access and Memory(code.access.space, flow.processor.cell_bytes, offset & flow.mask)
+    cells = flow.take(code.takes)
+    with _in_its_segment(flow, code.access):
+        results = flow.emit(g.COPROCESSOR, [*cells, *address], (code, memory), code.leaves)
     flow.cells += results
     if memory:
         flow.variables = {}

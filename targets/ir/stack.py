@@ -20,7 +20,7 @@ MAX_TRANSFER = 8  # cells in one PUSH or POP
 class Stack(Arithmetic):
     def __init__(self, image: Image) -> None:
         super().__init__(image.processor, image.optimise)
-        self.image = image
+        self.image: Image = image
         self.cells: list[Operand] = []
         self.borrowed = False  # some of `cells` came from memory, and may be an object's locals
         self.op: Op | None = None  # what is being lowered

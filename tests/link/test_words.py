@@ -83,6 +83,8 @@ def test_kmove(session):
     session.run("1 %near 2 at-2 300 kmove  2 at-2 3 at-3 300 kmove  3 at-3 1 + 1 %near 299 kmove")
     assert session.run("near[0] ? near[298] ? ( #2 small[200] ? ) #3 big[299] ?") == "1 43 200 43 "
     assert session.run("mode 3 99 >> big[0]  3 %big 2 at-2 1 kmove #2 small[0] ?") == "99 "
+    assert session.run("mode 1  3 %big 2 %5 small 1 kmove #2 small[5] ?") == "99 "
+    assert session.run("mem %5 small 1").split()[1] == "63"
 
 
 @pytest.mark.parametrize("mode", [1, 2])

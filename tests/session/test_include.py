@@ -47,6 +47,11 @@ def test_beside_the_including_file_comes_before_the_current_folder(run):
     assert run("include lib/main", files | {"far.5th": "3 ?"}) == ["1", "3", "3"]
 
 
+def test_the_library_also_answers_to_the_old_ending(run):
+    assert run("include SWFPT.TXT  1 2 / ?", {}) == ["0.5"]
+    assert run("include swfpt.txt", {"swfpt.txt": '"mine"'}) == ["mine"]
+
+
 def test_the_end_of_a_file_runs_its_pending_text(run):
     assert run("include a\n2 >: w  w ? ?", {"a.5th": '"ran " 1'}) == ["ran", "2", "1"]
 

@@ -25,6 +25,7 @@ PROGRAMS = [
     ("f#0 255 ? f#1 2 sqrt ?", "$00FF 1.414214 "),
     ("var n  ( irq#8 n 1 + >> n )  ( rep: n 2 > c( br )q ) n 2 > ?", "-1 "),
     ('( line: "F.TXT" ) file name create ? >> wlen  %wbuf 3 wlen file write ?', "-1 3 "),
+    ("array 3 $1000.0000 t  7 >> t  sdf t k  0 >> t  ldf t k  t[2] ?", "7 "),
     ("gr.vga 0 0 gxy 7 0 vkt 0 0 gbytes wbuf[80] ? tx", "128 "),
 ]
 

@@ -58,7 +58,8 @@ class Mode:
         self._board.write(linear(STACK_SEGMENT, self.return_pointer), _RETURN_STUB.to_bytes(2, "little") * 16)
 
     def _linear(self, space: Space, address: int) -> int:
-        return linear(self.code_segment if space is Space.CODE else DATA_SEGMENT, address & 0xFFFF)
+        segment = self.code_segment if space is Space.CODE else DATA_SEGMENT
+        return linear(segment + (address >> 16) & 0xFFFF, address & 0xFFFF)
 
     def read(self, space: Space, address: int, length: int) -> bytes:
         if space is Space.IO:

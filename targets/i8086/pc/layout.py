@@ -34,7 +34,6 @@ DEVICE_KERNELS = (
     "pc/graphics.5th",
     "pc/hercules.5th",
     "line.5th",
-    "random.5th",
 )
 
 
