@@ -176,7 +176,7 @@ class _Hub:
             for number, definition in self._objects_of(mode.number):
                 address = cells.pack_address(image.address_of(definition))
                 self._records[number] = _record(link, definition.signature, address)
-            if mode.calls_others and board.uses("begin-scheduling", "install-interrupt"):
+            if board.uses("begin-scheduling", "install-interrupt"):
                 address = cells.pack_address(image.address_of("link-rest"))
                 self._records[_FIRST_REST + link] = _record(link, None, address)
             old_code = board.old_code(image) if board.keeps_addresses else b""

@@ -81,3 +81,9 @@ def test_a_fault_in_it_is_reported_once_and_removes_it(session):
     with pytest.raises(FifthError, match="division by zero"):
         session.run("var zero  ( irq#8 1 zero \\ >> zero )  rep:")
     assert session.run("ptq ptq 1 ?") == "1 "
+
+
+def test_a_routine_on_the_keyboard_gets_make_and_break_codes(session):
+    session.run("var n  array.b 4 codes  ( irq#9 $60 mm.x n >> codes[]  n 1 + >> n  $20 $20 >> mm.x )")
+    session.console.keys.extend("a ")
+    assert session.run("( rep: n 4 = c( br )q ptq )  f#3 4 it: codes[] ?") == "1E 9E 39 B9 "

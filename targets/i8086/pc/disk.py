@@ -1,7 +1,8 @@
 """A folder of the host as the PC's disk, with the file calls of DOS (interrupt 21h) on it.
 
 Names may be long, and match in any case when no exact match exists. Both slashes separate folders, and a drive
-letter is ignored. A confined disk reaches nothing outside its folder; without a folder there is no disk.
+letter is ignored. Except on Windows, a leading backslash stands for the disk's folder, and a leading slash for the
+host's root. A confined disk reaches nothing outside its folder; without a folder there is no disk.
 """
 
 import errno
@@ -37,11 +38,13 @@ def _child(folder: Path, name: str) -> Path:
     return folder / name
 
 
-def find_path(folder: Path, name: str) -> Path:
+def find_path(root: Path, folder: Path, name: str) -> Path:
     """Where a DOS file name leads, seen from `folder`."""
-    if os.name != "nt" and name[1:2] == ":":
-        name = name[2:].lstrip("\\/")
     path = folder
+    if os.name != "nt":
+        name = name[2:].replace("/", "\\") if name[1:2] == ":" else name
+        if name.startswith("\\"):
+            path, name = root, name.lstrip("\\/")
     for part in Path(name.replace("\\", "/")).parts:
         path = _child(path, part)
     return path
@@ -85,7 +88,7 @@ class Disk:
     def _path(self, name: str) -> Path:
         if self._root is None or self._folder is None:
             raise DosError(DENIED)
-        path = find_path(self._folder, name)
+        path = find_path(self._root, self._folder, name)
         if self._confined and not Path(os.path.realpath(path)).is_relative_to(self._root.resolve()):
             raise DosError(DENIED)
         if not name or not path.parent.is_dir():
