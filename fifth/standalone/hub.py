@@ -87,15 +87,16 @@ def _writes(cells: Cells, command: Command, address: int, data: bytes) -> Iterat
         yield _frame(command, cells.pack_address(address + start) + cells.pack_block(data[start : start + BLOCK_SIZE]))
 
 
-def _kernel_variables(image: Image) -> Iterator[range]:
-    """The stretches between the link's buffers, which must start as 0."""
+def _kernel_variables(image: Image) -> tuple[list[range], list[range]]:
+    """Those that must be 0 for the link kernel to start, and the large ones, which it can clear itself."""
     variables = sorted(image.system_variables.items(), key=lambda variable: variable[1])
-    start = variables[0][1]
+    early, late, start = [], [], variables[0][1]
     for (name, address), (_, end) in pairwise([*variables, ("", image.memory.data.stop)]):
-        if name in BUFFERS:
-            yield range(start, address)
+        if name in BUFFERS or end - address > _LONGEST_CLEAR:
+            early.append(range(start, address))
+            late += [range(address, end)] * (name not in BUFFERS)
             start = end
-    yield range(start, image.memory.data.stop)
+    return [*early, range(start, image.memory.data.stop)], late
 
 
 def _script(program: Program, image: Image, old_code: bytes, everything: bool) -> Iterator[bytes]:
@@ -103,14 +104,17 @@ def _script(program: Program, image: Image, old_code: bytes, everything: bool) -
     cells, origin, entry = Cells(image.processor), image.memory.code.start, image.address_of(KERNEL_START)
     yield from _writes(cells, Command.WRITE_CODE, program.old_code_range.start, old_code)
     yield from _writes(cells, Command.WRITE_CODE, origin, bytes(code_of(image, origin)))
-    for addresses in _kernel_variables(image):
+    early, late = _kernel_variables(image)
+    for addresses in early:
         yield from _writes(cells, Command.WRITE_DATA, addresses.start, bytes(len(addresses)))
     yield _frame(Command.START, cells.pack_address(entry), Reply.READY)
     yield _frame(Command.CELLS, b"\0", Reply.RETURN)  # which takes the sequence number off 0, so that a reset shows
-    for addresses, values in (all_data(program.mode) if everything else program.data).items():
+    data = all_data(program.mode) if everything else program.data
+    for addresses in (*late, *data):
         for start in addresses[::_LONGEST_CLEAR]:
             count = min(_LONGEST_CLEAR, addresses.stop - start)
             yield _frame(Command.CLEAR, cells.pack_address(start) + cells.pack([count]))
+    for addresses, values in data.items():
         for at, run in filled_parts(values):
             yield from _writes(cells, Command.WRITE_DATA, addresses.start + at, run)
 

@@ -61,17 +61,16 @@ def test_objects_take_cells_keep_data_and_print(board, build):
     assert Bench(board).run() == (0, f"16 7 18 2 here 50 {backwards} here 0 0 0 ", "")
 
 
-@pytest.mark.parametrize("board", ["pc", "rv32"])
-def test_calls_nest_in_both_directions_and_reach_a_third_processor(board, build):
-    build(f"""
-        target 2 {board}  target 3 8051
+def test_calls_nest_in_both_directions_and_reach_a_third_processor(build):
+    build("""
+        target 2 rv32  target 3 8051
         mode 3  obj 1 1  3 * >: triple
         mode 2  obj 1 1  -- >: negate
         mode 1  obj 1 1  negate 1000 - >: middle
         mode 2  obj 1 2  dup middle swap triple >: outer
         mode 1  100 outer ? ?
     """)
-    assert Bench(board, "8051").run() == (0, "44 -1100 ", "")
+    assert Bench("rv32", "8051").run() == (0, "44 -1100 ", "")
 
 
 @pytest.mark.parametrize("board", ["8051", "z80", "rv32"])
@@ -89,22 +88,23 @@ def test_memory_moves_between_files_and_processors(board, build):
     assert Path("out.dat").read_bytes() == bytes([*range(150), 151, *range(151, 200)])
 
 
-def test_a_process_on_a_board_runs_and_calls_while_the_program_waits(build):
-    build("""
-        target 2 z80  mode 1  var heard  obj 1 0  heard + >> heard >: tell
+@pytest.mark.parametrize("board", ["pc", "z80"])
+def test_a_process_on_a_board_runs_and_calls_while_the_program_waits(board, build):
+    build(f"""
+        target 2 {board}  mode 1  var heard  obj 1 0  heard + >> heard >: tell
         mode 2  obj 0 0  p#0 4 it: ptq tell >: begin   obj 0 1  7 >: seven
         mode 1  begin  ( rep: heard 6 = c( br )q ptq ) heard ? seven ?
     """)
-    assert Bench("z80").run() == (0, "6 7 ", "")
+    assert Bench(board).run() == (0, "6 7 ", "")
 
 
 def test_two_boards_work_at_the_same_time(build):
     build("""
-        target 2 z80  target 3 z80
+        target 2 z80  target 3 8051
         mode 2  obj 0 0  6 it: rm ptq >: slow   mode 3  obj 0 0  ptq >: quick
         mode 1  2 rclt: ( p#0 slow "slow" )  ( p#0 quick "quick " )
     """)
-    assert Bench("z80", "z80").run() == (0, "quick slow", "")
+    assert Bench("z80", "8051").run() == (0, "quick slow", "")
 
 
 def test_no_call_is_lost_or_runs_twice_on_a_noisy_line(build):
