@@ -8,6 +8,9 @@ import pytest
 from fifth import FifthError, Session, limits
 from fifth.source_files import MAX_FILE_BYTES
 from fifth.words.files import LONGEST_FILE_NAME
+from targets.link.frames import MAX_PAYLOAD
+from targets.link.link import MAX_COUNTED_CELLS, MAX_NESTING
+from targets.memory_map import MAX_PROCESSES
 
 
 @pytest.fixture
@@ -113,4 +116,6 @@ def test_the_manual_has_each_limit_with_its_value():
     stated = {name: int(value.replace(",", "")) for name, value in re.findall(r"\| `(\w+)` \| ([\d,]+) ", page)}
     actual = {name: value for name, value in vars(limits).items() if name.isupper() and name != "PYTHON_FRAMES"}
     actual |= {"MAX_FILE_BYTES": MAX_FILE_BYTES, "LONGEST_FILE_NAME": LONGEST_FILE_NAME}
+    actual |= {"MAX_PROCESSES": MAX_PROCESSES, "MAX_PAYLOAD": MAX_PAYLOAD}
+    actual |= {"MAX_NESTING": MAX_NESTING, "MAX_COUNTED_CELLS": MAX_COUNTED_CELLS}
     assert {name: stated.get(name) for name in actual} == actual
