@@ -26,7 +26,11 @@ PROGRAMS = [
     ("var n  ( irq#8 n 1 + >> n )  ( rep: n 2 > c( br )q ) n 2 > ?", "-1 "),
     ('( line: "F.TXT" ) file name create ? >> wlen  %wbuf 3 wlen file write ?', "-1 3 "),
     ("array 3 $1000.0000 t  7 >> t  sdf t k  0 >> t  ldf t k  t[2] ?", "7 "),
-    ("gr.vga 0 0 gxy 7 0 vkt 0 0 gbytes wbuf[80] ? tx", "128 "),
+    ("0 0 gxy 7 7 pxy 0 0 gbytes wbuf[80] ? >: draw  gr.cga draw gr.ega draw gr.vga draw tx", "32 32 32 "),
+    (
+        'tx 1 1 sscrn -2 2 sscrn "abc" ( $b800 mseg: 0 mm  2 mm  4 mm  160 mm ) f#0 ? ? ? ?',
+        "abc$07C4 $07B3 $0720 $0763 ",
+    ),
 ]
 
 
