@@ -16,7 +16,7 @@ from bench.timing import hot_seconds, on_board, per_call, repeated, seconds_of
 from targets.boards import MODULES, board_kind
 
 _WARMING_CALLS = 3000
-_MORE_CODE_SPACE = {"8051": {"code_percent": 80, "processes": 2}, "z80": {"data_start": 0xB000}}
+_MORE_CODE_SPACE = {"8051": {"code_percent": 80, "processes": 2}, "z80": {"data_start": 0x9800}}
 
 
 def run(_programs: Path) -> None:

@@ -163,7 +163,7 @@ class Machine:
         if self._polled:
             self.spinning = self._spin.polled()
         elif self._spin.watching:
-            self._spin.cancel()
+            self._spin.met_traffic()
         return result
 
     def _offer_interrupt(self) -> None:

@@ -5,6 +5,7 @@ from targets.engine.values import FLOAT
 
 _LONGEST_LOOP = 1500  # instructions
 _LONGEST_PAUSE = 2048  # polls
+_LONGEST_PAUSE_IN_TRAFFIC = 16
 
 
 class SpinDetector:
@@ -20,6 +21,7 @@ class SpinDetector:
         self._visits = 0
         self._polls_to_skip = 0
         self._pause = 1
+        self._busy_watches = 0  # in a row
 
     def polled(self) -> bool:
         """Notes a fruitless poll, and says whether the processor spins."""
@@ -34,7 +36,7 @@ class SpinDetector:
             self._state, storage.journal = state, {}
         elif state == self._state and all(storage.bytes[place] == old for place, old in storage.journal.items()):
             self.cancel()
-            self._pause = 1
+            self._pause, self._busy_watches = 1, 0
             return True
         elif state[0] == self._state[0]:
             self._visited_again(state)
@@ -52,6 +54,12 @@ class SpinDetector:
         self._steps_left -= 1
         if self._steps_left <= 0:
             self._give_up()
+
+    def met_traffic(self) -> None:
+        """The loop has used a device to some effect. While it goes on doing so, it is watched less often."""
+        self.cancel()
+        self._busy_watches += 1
+        self._polls_to_skip = min(self._busy_watches // 2, _LONGEST_PAUSE_IN_TRAFFIC)
 
     def cancel(self) -> None:
         self.watching, self._storage.journal, self._visits = False, None, 0

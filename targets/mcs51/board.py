@@ -16,6 +16,7 @@ from targets.mcs51.uart import RECEIVED, SENT, Uart
 _SOURCES = ((sfr.TCON, 0x02), (sfr.TCON, 0x20), (sfr.TCON, 0x08), (sfr.TCON, 0x80), (sfr.SCON, RECEIVED | SENT))
 # The external sources: their flag in TCON, the bit there that selects edges, and their pin of port 3.
 _PIN_SOURCES = ((0x02, 0x01, 0x04), (0x08, 0x04, 0x08))
+_ANY_SOURCE = 0x1F  # in IE
 _IDLE, _POWER_DOWN = 0x01, 0x02  # in PCON
 _COUNTS = range(sfr.TL0, sfr.TH1 + 1)
 
@@ -123,7 +124,7 @@ class Board8031(Board):
         """The source whose routine may start now, if EA is set."""
         registers = self.registers
         enabled = registers[sfr.IE]
-        if self.powered_down or True in self._in_service:
+        if not enabled & _ANY_SOURCE or self.powered_down or True in self._in_service:
             return None
         raised = [n for n, (where, flags) in enumerate(_SOURCES) if enabled >> n & 1 and registers[where] & flags]
         urgent = [number for number in raised if registers[sfr.IP] >> number & 1]

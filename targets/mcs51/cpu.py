@@ -15,14 +15,15 @@ _ENABLED_BIT = sfr.IE + 7
 A, B, SP, DPL, DPH = (Register(name, 8) for name in ("a", "b", "sp", "dpl", "dph"))
 CARRY, HALF_CARRY, FLAG0, OVERFLOW, FLAG1 = (Register(name, 1) for name in ("cy", "ac", "f0", "ov", "f1"))
 BANK = Register("bank", 2, steady=True)
-ENABLED = Register("ea", 1)  # the top bit of IE, kept here so that a critical section need not reach the board
+# IE is kept here as well, and its top bit only here, so that a critical section need not reach the board.
+ENABLED, SOURCES_ENABLED = Register("ea", 1), Register("ie", 7)
 LATCHES = {address: Register(f"p{number}", 8) for number, address in enumerate((sfr.P0, sfr.P1, sfr.P2, sfr.P3))}
 # What the world outside drives: a pin reads low if either side pulls it low.
 DRIVEN = {address: Register(f"{latch.name} outside", 8) for address, latch in LATCHES.items()}
 
 _PLAIN = {sfr.ACC: A, sfr.B: B, sfr.SP: SP, sfr.DPL: DPL, sfr.DPH: DPH, **LATCHES}
 _STATUS = {7: CARRY, 6: HALF_CARRY, 5: FLAG0, 3: BANK, 2: OVERFLOW, 1: FLAG1}
-REGISTERS = [*_PLAIN.values(), *_STATUS.values(), ENABLED, *DRIVEN.values()]
+REGISTERS = [*_PLAIN.values(), *_STATUS.values(), ENABLED, SOURCES_ENABLED, *DRIVEN.values()]
 DEVICES = frozenset((sfr.PCON, *range(sfr.TCON, sfr.TH1 + 1), sfr.SCON, sfr.SBUF, sfr.IE, sfr.IP))
 
 # The numbers that `Machine.on_trap` gets.
@@ -92,7 +93,7 @@ def _read_direct(b: Builder, address: int, latch: bool) -> Value:
     if address == sfr.PSW:
         return sum((b[flag] << position for position, flag in _STATUS.items()), b[A].parity())
     if address == sfr.IE:
-        return b.read_port(address) & 0x7F | b[ENABLED] << 7
+        return b[ENABLED] << 7 | b[SOURCES_ENABLED]
     if address in DEVICES:
         return b.read_port(address)
     return b.load(INTERNAL, address if address < 0x80 else _UNWIRED + address)
@@ -109,7 +110,7 @@ def _write_direct(b: Builder, address: int, value: Value | int) -> None:
     elif address in DEVICES:
         b.write_port(address, value & 0xFF)
         if address == sfr.IE:
-            b[ENABLED] = value >> 7
+            b[ENABLED], b[SOURCES_ENABLED] = value >> 7, value
         if address in (sfr.IE, sfr.IP):
             b.allow_interrupts(after_next=True)
     else:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from targets.engine.arithmetic import signed
 from targets.engine.storage import BUDGET_WORD, PC_WORD, STOP_WORD
-from targets.engine.translator.interpreter import STOPPED
+from targets.engine.translator.interpreter import EVALUATE, WRONG_GUESS
 from targets.engine.translator.records import ARRIVALS, HEAT, LIMIT, NEXT_PC, PAST, PROGRAM, Records
 from targets.engine.translator.regions import Regions
 from targets.engine.translator.runtime import Runtime
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _LONGEST_RUN = 1 << 30
 _READ_AHEAD = 32  # instructions
+_INTRODUCTIONS_A_TURN = 64
 _OFTEN_DISTURBED = 8
 
 
@@ -24,6 +25,7 @@ class Driver:
     def __init__(self, machine: Machine) -> None:
         self.worn_out = False  # wasmtime frees nothing, so a very long session goes on with a new driver
         self._machine, self._storage = machine, machine.storage
+        self._introductions = 0
         self._records = Records(machine.cpu, machine.storage.size)
         self._runtime = Runtime(machine.storage, self._records)
         self._steps = StepWriter(self._records, machine.storage.word_of)
@@ -36,10 +38,21 @@ class Driver:
             raise RuntimeError("WebAssembly has trapped")
         left = signed(words[BUDGET_WORD])
         machine.cycles += budget - left
-        if words[STOP_WORD] > STOPPED:
-            self.regions.stop_assuming(words[PC_WORD])
-        elif words[STOP_WORD] and left > 0 and not self._prepare(words[PC_WORD]):
+        reason, pc = words[STOP_WORD], words[PC_WORD]
+        if not reason or left <= 0:
+            return
+        if reason == EVALUATE:
+            instruction = machine.code[pc]
+            instruction.disturbances += 1
+            if instruction.disturbances == _OFTEN_DISTURBED:
+                self.regions.forget(pc)  # to be translated with a checkpoint of its own
             machine.step()
+        elif reason == WRONG_GUESS:
+            self.regions.stop_assuming(pc)
+        elif pc in machine.probes.breakpoints:
+            machine.step()
+        else:
+            self._prepare(pc)
 
     def run_alone(self, translated: bool) -> bool:
         """For testing a lifter: runs one instruction, translated or interpreted. False if it had to be evaluated."""
@@ -65,23 +78,17 @@ class Driver:
         self.regions.forget_all()
         self._records.empty_counters(self._machine.probes.profile)
 
-    def _prepare(self, pc: int) -> bool:
-        """Does what the interpreter lacks to go on here. False if only the evaluator can."""
-        machine, records = self._machine, self._records
-        if pc in machine.probes.breakpoints:
-            return False
+    def _prepare(self, pc: int) -> None:
+        records = self._records
         if not records.is_indexed(pc) or not records[pc, PROGRAM]:
             self._introduce(pc, _READ_AHEAD)
+            self._introductions += 1
+            if self._introductions % _INTRODUCTIONS_A_TURN == 0:
+                self._machine.stop()
         elif records[pc, HEAT] >= records[pc, LIMIT]:
             self.regions.consider(pc)
-        else:
-            instruction = machine.code[pc]
-            instruction.disturbances += 1
-            if instruction.disturbances == _OFTEN_DISTURBED:
-                self.regions.forget(pc)  # to be translated with a checkpoint of its own
-            return False
+            self._machine.stop()  # that took long, and the user may be waiting
         self.worn_out = records.nearly_full or self._runtime.nearly_full
-        return True
 
     def _introduce(self, pc: int, most: int) -> None:
         """Gives the interpreter this instruction, and those that must follow it."""
@@ -94,7 +101,7 @@ class Driver:
             path = instruction.shape.path
             if path.links and path.target is not None and path.target.op == "constant":
                 self.regions.routines.add(path.target.detail)
-            if path.target is not None or path.after or pc in machine.probes.breakpoints or pc in records.word_of:
+            if path.target is not None or path.after or pc in machine.probes.breakpoints or records[pc, PROGRAM]:
                 return
-            if path.steps and any(step.op == "branch" and step.detail.target is not None for step in path.steps):
+            if any(step.op == "branch" and step.detail.target is not None for step in path.steps):
                 return

@@ -25,7 +25,9 @@ from targets.engine.translator.wasm import BINARY, get, integer, load_word, put,
 from targets.engine.values import FLOAT, Value, combine
 
 STEP_BYTES = _UNDO_BYTES = 16  # an entry of the undo log is an address, and in its second half what stood there
-STOPPED = 1  # in STOP_WORD: Python must look at the instruction
+# In STOP_WORD, why Python is wanted: to evaluate an instruction, for one that is new or has reached its limit of heat,
+# or because a register has changed that a region took as a constant.
+EVALUATE, PREPARE, WRONG_GUESS = 1, 2, 3
 _RESULT, _A, _B = 4, 8, 12
 _FROM_INTEGERS = frozenset(["to_float", "from_single", "count_ones"])
 _PURE = (*wasm.BINARY, *wasm.UNARY, "mul_high")
@@ -104,7 +106,7 @@ class InterpreterWriter:
         f.open(wasm.LOOP, "instruction")
         f.code += records.get(record, field.PROGRAM) + wasm.tee(self._step) + wasm.EQZ
         f.code += records.get(record, field.LIMIT) + records.get(record, field.HEAT) + BINARY["le"] + BINARY["or"]
-        self._stop_if_true()
+        f.code += wasm.IF + store_word(STOP_WORD, integer(PREPARE)) + get(BUDGET) + wasm.RETURN + wasm.END
         f.open(wasm.BLOCK, "ended")
         f.open(wasm.LOOP, "step")
         for name in reversed(names):
@@ -122,7 +124,7 @@ class InterpreterWriter:
         f.close()
         f.close()
         self._take_back_stores()
-        f.code += store_word(STOP_WORD, integer(STOPPED)) + get(BUDGET)
+        f.code += store_word(STOP_WORD, integer(EVALUATE)) + get(BUDGET)
         return f.body()
 
     def _take_back_stores(self) -> None:

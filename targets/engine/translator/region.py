@@ -7,13 +7,11 @@ from targets.engine.storage import PC_WORD, STOP_WORD, Storage
 from targets.engine.translator import wasm
 from targets.engine.translator.block import GIVE_UP, LEAVE, BlockWriter
 from targets.engine.translator.function import BUDGET, DEPTH, NEXT, Function
-from targets.engine.translator.interpreter import STOPPED
+from targets.engine.translator.interpreter import WRONG_GUESS
 from targets.engine.translator.plan import Plan
 from targets.engine.translator.records import Records
 from targets.engine.translator.structure import Loop, arrange, blocks_of
 from targets.engine.values import FLOAT, constant
-
-_WRONG_GUESS = STOPPED + 1  # a register that was taken as a constant has changed
 
 
 class RegionWriter:
@@ -75,7 +73,7 @@ class RegionWriter:
         if self._assumed:
             function.code += self.guesses_fail()
             function.open(wasm.IF)
-            function.code += wasm.store_word(STOP_WORD, wasm.integer(_WRONG_GUESS)) + wasm.BR + function.depth(LEAVE)
+            function.code += wasm.store_word(STOP_WORD, wasm.integer(WRONG_GUESS)) + wasm.BR + function.depth(LEAVE)
             function.close()
         in_loops = 0
         for pc in self.plan.loop_heads:

@@ -13,14 +13,16 @@ def lift(b: Builder) -> None:
         d.opcode = b.fetch()
         if d.opcode & 0xE7 == 0x26:
             d.override = d.opcode >> 3 & 3
-            b.cycles(2)
+            d.prefix_cycles += 2
         elif d.opcode in (0xF2, 0xF3):
             d.repeat = d.opcode
         elif d.opcode == 0xF0:
-            b.cycles(2)
+            d.prefix_cycles += 2
         else:
             break
     d.size = 1 + (d.opcode & 1)
+    if not (d.repeat and d.opcode & 0xFE in moves.STRING_CYCLES):  # those count them once, not on every pass
+        b.cycles(d.prefix_cycles)
     lifter = OPCODES.get(d.opcode)
     if d.opcode in GROUPS:
         d.modrm()

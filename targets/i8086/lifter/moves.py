@@ -206,17 +206,17 @@ def _port(d: Decoding) -> None:
 
 
 MOVS, CMPS, STOS, LODS, SCAS = 0xA4, 0xA6, 0xAA, 0xAC, 0xAE
-_STRING_CYCLES = {MOVS: (18, 17), CMPS: (22, 22), STOS: (11, 10), LODS: (12, 13), SCAS: (15, 15)}  # alone, repeated
+STRING_CYCLES = {MOVS: (18, 17), CMPS: (22, 22), STOS: (11, 10), LODS: (12, 13), SCAS: (15, 15)}  # alone, repeated
 _REPEAT_CYCLES = 9
 
 
-@opcodes(*(opcode + wide for opcode in _STRING_CYCLES for wide in (0, 1)))
+@opcodes(*(opcode + wide for opcode in STRING_CYCLES for wide in (0, 1)))
 def _string(d: Decoding) -> None:
     """With a repeat prefix this is one pass, which jumps back to itself."""
     b, kind = d.b, d.opcode & 0xFE
     if d.repeat:
         with b.when(b[CX] == 0):
-            b.cycles(_REPEAT_CYCLES)
+            b.cycles(_REPEAT_CYCLES + d.prefix_cycles)
     stride = select(b[DF], -d.size, d.size)
     value = d.register(0)
     if kind in (MOVS, CMPS, LODS):
@@ -230,10 +230,10 @@ def _string(d: Decoding) -> None:
         else:
             b.store(RAM, b[DI], value, d.size, b[ES] << 4)
         b[DI] += stride
-    b.cycles(_STRING_CYCLES[kind][bool(d.repeat)])
+    b.cycles(STRING_CYCLES[kind][bool(d.repeat)])
     if d.repeat:
         b[CX] -= 1
         if kind in (CMPS, SCAS):
             with b.when(b[RESULT] != 0 if d.repeat == 0xF3 else b[RESULT] == 0):
-                b.cycles(_REPEAT_CYCLES)
+                b.cycles(_REPEAT_CYCLES + d.prefix_cycles)
         b.jump(b.pc)

@@ -23,6 +23,7 @@ class Decoding:
         self.size = 1
         self.override: int | None = None  # an index into SEGMENTS
         self.repeat = 0  # the prefix byte
+        self.prefix_cycles = 0
         self.field = 0  # the middle bits of the ModR/M byte
         self.rm = 0
         self.in_memory = False
