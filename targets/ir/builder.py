@@ -58,6 +58,10 @@ class Builder:
                 self.computed[key] = values
         return values
 
+    def is_nonzero(self, operand: Operand) -> bool:
+        """Whether a branch on the way here, or the number itself, shows that it is not 0."""
+        return operand != 0 if isinstance(operand, int) else (g.CHECK_NONZERO, operand) in self.computed
+
     def forget(self) -> None:
         self.computed = {}
         self.variables = {}
@@ -91,7 +95,10 @@ class Builder:
         """Branch, and give the points where the condition holds and where it does not."""
         yes, no = (Block(self.block.weight / 2, self.block.loop) for _ in range(2))
         self.finish(g.BRANCH, (first, second), yes, no, detail=condition)
-        return Point(yes, dict(self.computed), dict(self.variables)), Point(no, self.computed, self.variables)
+        points = Point(yes, dict(self.computed), dict(self.variables)), Point(no, self.computed, self.variables)
+        if second == 0 and condition in ("eq", "ne"):
+            points[condition == "eq"].computed[g.CHECK_NONZERO, first] = ()
+        return points
 
     def merge(
         self, points: Sequence[Point], values: Sequence[Sequence[Operand]], weight: float, loop: Loop | None

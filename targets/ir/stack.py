@@ -60,7 +60,7 @@ class Stack(Arithmetic):
         self._blame_callee()
 
     def check(self, nonzero: Operand, fault: str) -> None:
-        if not isinstance(nonzero, int) or nonzero == 0:
+        if not self.is_nonzero(nonzero):
             self.emit(g.CHECK_NONZERO, (nonzero,), self.image.address_of(fault))
 
     def _blame_callee(self) -> None:
