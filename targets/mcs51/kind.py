@@ -25,8 +25,8 @@ SETTINGS = {
     "ram_start": 0x8000,
     "ram_size": 0x8000,
     "code_percent": 50,  # of the RAM that is left for programs; the rest is for their data
-    "internal_ram": 128,
-    "processes": 16,  # beside the main one; once a program starts any, each takes about 400 bytes of data space
+    "internal_ram": 256,  # 128 on the 8031 itself
+    "processes": 16,  # beside the main one; once a program starts any, each takes about 540 bytes of data space
     "paced_uart": 0,  # 1 makes the simulated serial port take its time, and overrun as the chip does
 }
 

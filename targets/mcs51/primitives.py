@@ -144,14 +144,14 @@ def stack_store_size(memory: MemoryMap) -> int:
 _STORE_STACKS = """
        mov dph,r1; mov dpl,r2; mov a,base; movx @dptr,a; inc dptr; mov a,r0; movx @dptr,a; jump cells
 cell:  movx a,@r0; inc r0; inc dptr; movx @dptr,a
-cells: cjne r0,#top,cell
+cells: compare r0,#top; jc cell
        mov a,sp; mov r1,a; inc dptr; movx @dptr,a
 byte:  mov a,@r1; dec r1; inc dptr; movx @dptr,a; cjne r1,#below,byte
 """
 _FETCH_STACKS = """
        mov dph,r3; mov dpl,r4; movx a,@dptr; mov base,a; inc dptr; movx a,@dptr; mov r0,a; mov r1,a; jump cells
 cell:  inc dptr; movx a,@dptr; movx @r1,a; inc r1
-cells: cjne r1,#top,cell
+cells: compare r1,#top; jc cell
        inc dptr; movx a,@dptr; mov sp,a; mov r1,a
 byte:  inc dptr; movx a,@dptr; mov @r1,a; dec r1; cjne r1,#below,byte
        ret

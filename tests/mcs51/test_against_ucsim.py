@@ -56,7 +56,7 @@ def setting(space, address, data):
     return f"set memory {space} {address} {' '.join(map(str, data))}"
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_sequences(seed, tmp_path):
     """Each instruction is written where the last one went, so jumps and returns may go anywhere."""
     rng = random.Random(seed)

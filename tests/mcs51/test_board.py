@@ -34,7 +34,7 @@ def test_the_monitor_fits_in_512_bytes():
         {"clock": 12_000_000, "baud": 4800, "paced_uart": 1},
         {"clock": 33_177_600, "baud": 57600, "paced_uart": 1},
         {"rom_size": 0x2000, "ram_start": 0x2000, "ram_size": 0x3000, "processes": 2},
-        {"internal_ram": 256, "code_percent": 25},
+        {"internal_ram": 128, "code_percent": 25},
     ],
     ids=str,
 )
@@ -44,11 +44,11 @@ def test_other_hardware_runs_processes_and_ticks_at_the_same_pace(changes):
         assert 5420 < float(session.run("rtime 100 it: rm ptq").split()[2]) < 5530
 
 
-def test_more_internal_ram_allows_deeper_calls():
+def test_less_internal_ram_allows_fewer_calls():
     text = "dup 0 = c( )q 1 - !r 1 + >: depth  90 depth ?"
-    with session_on() as session, pytest.raises(FifthError, match="return stack overflow in 'depth'"):
+    with session_on(internal_ram=128) as session, pytest.raises(FifthError, match="return stack overflow in 'depth'"):
         session.run(text)
-    with session_on(internal_ram=256) as session:
+    with session_on() as session:
         assert session.run(text) == "90 "
 
 
