@@ -155,6 +155,8 @@ def _read(path: Path) -> dict[str, Any]:
     if source.note:
         print(source.note.partition(";")[0], file=sys.stderr)
     version = table.pop("version", FORMAT_VERSION)
+    if type(version) is not int:
+        raise SettingsError(f"{path}: version must be a number without quotes, not {version!r}")
     if version != FORMAT_VERSION:
         raise SettingsError(f"{path}: version is {version!r}, but this ipu reads version {FORMAT_VERSION}")
     return {key: _checked(path, key, value) for key, value in table.items()}

@@ -30,7 +30,7 @@ _SIGNS_OF_SENSE = (
     (r"“[^“”]*”", 8),
     (r"[¿¡](?=\w)|(?<=\d) ?[°€£]|°[CF]|µ[sAVFm]|(?<= )[\u2013—±](?= )|(?<=\w)[\u2019…]", 3),
     (r"[─═█▄▀░▒▓](?=[─-▓])|(?<!\S)[│║](?!\S)", 3),
-    (rf"(?<=[a-zA-Z])[{_COMMON}]|[{_COMMON}](?=[a-zA-Z])", 2),
+    (rf"(?<=[a-zA-Z'])[{_COMMON}]|[{_COMMON}](?=[a-zA-Z])", 2),
     (rf"(?<=[a-zA-Z])[{_RARE}]|[{_RARE}](?=[a-zA-Z])", 1),
     (r"[a-z][ÁÉÍÓÚÑÜÄÖÀÂÃÅÆÇÈÊÕØ]|\bß", -2),
     (r"(?<![a-zA-Z])\xa0|\xa0(?![a-zA-Z])", 1),
@@ -109,7 +109,8 @@ def _decode(data: bytes, codec: str, name: str) -> str:
         raise UnreadableFile(f"cannot read {name}: there is no encoding called {codec}") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise UnreadableFile(f"cannot read {name}: line {line} is not valid {codec}") from None
+        cause = f"line {line} is not valid {codec}; mend it, or choose another encoding with --encoding NAME"
+        raise UnreadableFile(f"cannot read {name}: {cause}") from None
 
 
 def _guess_encoding(data: bytes) -> str:
@@ -120,7 +121,10 @@ def _guess_encoding(data: bytes) -> str:
     ):
         if len(data) % 2 == 0 and high_bytes.count(0) * 2 > len(high_bytes) and low_bytes.count(0) * 8 < len(low_bytes):
             return codec
-    if _is_valid(data, "utf-8"):
+    # UTF-8 with a stray byte in it is refused at that line, since a code page would garble all the rest.
+    as_utf8 = data.decode("utf-8", "surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", as_utf8))
+    if not strays or strays <= len(re.findall("[\xa0-\xff\u0391-\u03c9\u2010-\u25ff]", as_utf8)):
         return "utf-8"
     if not _is_valid(data, "cp1252"):
         return "cp437"

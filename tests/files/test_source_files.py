@@ -103,3 +103,9 @@ def test_any_bytes_give_clean_text_or_a_refusal(mark, data):
         assert "p" in str(error).replace(":", " ").split()
     else:
         assert "\r" not in text and "\0" not in text
+
+
+@pytest.mark.parametrize("rest", ["3 ² ?", "π ?", '"año"', "1 2 ≤ ?"])
+def test_utf8_with_a_stray_byte_is_refused_at_its_line(rest):
+    with pytest.raises(UnreadableFile, match="line 2 is not valid utf-8"):
+        decode_source(rest.encode() + b"\n.. caf\xe9\n", "mixed.5th")
