@@ -124,7 +124,7 @@ class Machine:
                 self._offer_interrupt()
             if self.halted or self.spinning or self.cycles >= self._deadline:
                 return
-            if self._shielded or self.after_step or self._spin.watching or self.probes.stepping:
+            if self._shielded or self.after_step or self._spin.watching:
                 self.step()
             else:
                 self.tiers.advance(self._deadline - self.cycles)
@@ -132,7 +132,7 @@ class Machine:
     def step(self) -> None:
         """Evaluates one instruction."""
         pc, probes = self.storage.words[PC_WORD], self.probes
-        if (probes.steppers or pc in probes.breakpoints) and probes.holds_back(pc):
+        if pc in probes.breakpoints and probes.holds_back(pc):
             return
         instruction = self.code[pc]
         shape = instruction.shape
@@ -148,8 +148,6 @@ class Machine:
         if probes.profile:
             probes.profile.cycles[pc] += self.cycles - before
             probes.profile.runs[pc] += 1
-        if probes.written:
-            probes.tell_watchers()
         if after_step:
             after_step()
         if self._spin.watching:

@@ -1,4 +1,4 @@
-"""What a debugger or profiler may ask of a machine. None of it changes guest code, or costs anything while unused."""
+"""Breakpoints and profiles. Neither changes guest code, or costs anything while unused."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
-
-from targets.engine.builder import Memory
 
 if TYPE_CHECKING:
     from targets.engine.machine import Machine
@@ -30,12 +28,8 @@ class Probes:
 
     def __init__(self, machine: Machine) -> None:
         self.breakpoints: dict[int, list[Probe]] = {}
-        self.steppers: list[Probe] = []
         self.profile: Profile | None = None
-        self.written: dict[Callable[[list[int]], object], list[int]] = {}  # by the instruction under way
         self._machine = machine
-        self._passing: int | None = None
-        self._ignoring = False
 
     def breakpoint(self, pc: int, probe: Probe) -> Remove:
         """Calls `probe` before the instruction at `pc`, which does not run if the result is true."""
@@ -48,33 +42,6 @@ class Probes:
                 del self.breakpoints[pc]
 
         return remove
-
-    def each_step(self, probe: Probe) -> Remove:
-        """A breakpoint at every address. Meanwhile all runs in the evaluator, so prefer many breakpoints."""
-        self.steppers.append(probe)
-        return lambda: self.steppers.remove(probe)
-
-    def resume(self) -> None:
-        """Lets the instruction at which the machine stands run once without its breakpoints."""
-        self._passing = self._machine.pc
-
-    def watch(self, memory: Memory, addresses: range, probe: Callable[[list[int]], object]) -> Remove:
-        """Calls `probe` with the addresses among these that an instruction has stored to, once it has ended."""
-
-        def note(address: int, _byte: int) -> None:
-            if not self._ignoring:
-                self.written.setdefault(probe, []).append(address)
-
-        return self._machine.guard(memory, addresses, note)
-
-    @contextmanager
-    def ignored(self) -> Iterator[None]:
-        """No breakpoint, step or watch is heard inside. For running the user's text at a stop."""
-        before, self._ignoring = self._ignoring, True
-        try:
-            yield
-        finally:
-            self._ignoring = before
 
     @contextmanager
     def counting(self) -> Iterator[Profile]:
@@ -91,24 +58,9 @@ class Probes:
                 outer.cycles.update(profile.cycles)
                 outer.runs.update(profile.runs)
 
-    @property
-    def stepping(self) -> bool:
-        return bool(self.steppers) and not self._ignoring
-
     def holds_back(self, pc: int) -> bool:
         """Calls the probes that stand before this instruction, and says whether it must not run now."""
-        if self._ignoring:
-            return False
-        if pc == self._passing:
-            self._passing = None
-            return False
-        stops = [probe() for probe in (*self.steppers, *self.breakpoints.get(pc, ()))]
+        stops = [probe() for probe in list(self.breakpoints[pc])]
         if any(stops):
             self._machine.stop()
         return any(stops) or self._machine.pc != pc
-
-    def tell_watchers(self) -> None:
-        written, self.written = self.written, {}
-        for probe, addresses in written.items():
-            if probe(addresses):
-                self._machine.stop()

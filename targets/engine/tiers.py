@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -23,8 +24,18 @@ class Tiers:
         if self.steps_before_loading > 0:
             self.steps_before_loading -= 1
             self._machine.step()
+        elif self.driver and not self.driver.worn_out:
+            self.driver.advance(budget)
         else:
-            self.load().advance(budget)
+            self._try_loading()
+
+    def _try_loading(self) -> None:
+        try:
+            self.load()
+        except Exception as error:  # wasmtime reserves gigabytes of addresses and makes code, which a host may refuse
+            self.driver, self.steps_before_loading = None, sys.maxsize
+            reason = str(error).partition("\n")[0]
+            print(f"warning: WebAssembly cannot run here, so the simulator will be slow: {reason}", file=sys.stderr)
 
     def load(self) -> Driver:
         if self.driver is None or self.driver.worn_out:

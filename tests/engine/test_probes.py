@@ -1,4 +1,4 @@
-"""Breakpoints, steps, watches and profiles, in code that is hot enough to have been translated."""
+"""Breakpoints and profiles, in code that is hot enough to have been translated."""
 
 import pytest
 
@@ -30,45 +30,14 @@ def machine():
     return machine
 
 
-def test_a_breakpoint_stops_before_its_instruction_until_resumed(machine):
+def test_a_breakpoint_stops_before_its_instruction_until_removed(machine):
     remove = machine.probes.breakpoint(5, lambda: machine[CX] <= 900)
     rerun(machine)
     for _ in range(2):
         assert (machine.pc, machine[CX], machine.load(RAM, 0x200, 2)) == (5, 900, sum(range(901, 1001)) % 65536)
         machine.run(10**6)
-    machine.probes.resume()
-    machine.run(10**6)
-    assert (machine.pc, machine[CX]) == (5, 899)
     remove()
     finish(machine)
-    assert machine[AX] == 500500 % 65536
-
-
-def test_each_step_sees_every_instruction(machine):
-    seen = []
-    remove = machine.probes.each_step(lambda: seen.append(machine.pc) or len(seen) >= 6)
-    rerun(machine)
-    remove()
-    finish(machine)
-    assert seen[:7] == [0, 3, 5, 8, 3, 5, 5]
-
-
-def test_a_watch_hears_of_each_write_once_it_is_done(machine):
-    seen = []
-    machine.probes.watch(RAM, range(0x201, 0x204), lambda where: seen.append((where, machine.load(RAM, 0x200, 2))))
-    rerun(machine)
-    finish(machine)
-    assert len(seen) == 1000
-    assert seen[:2] == [([0x201], 1000), ([0x201], 1999)]
-
-
-def test_nothing_is_heard_while_probes_are_ignored(machine):
-    machine.probes.breakpoint(5, pytest.fail)
-    machine.probes.each_step(pytest.fail)
-    machine.probes.watch(RAM, range(0x200, 0x202), pytest.fail)
-    with machine.probes.ignored():
-        rerun(machine)
-        finish(machine)
     assert machine[AX] == 500500 % 65536
 
 

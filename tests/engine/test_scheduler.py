@@ -118,3 +118,13 @@ def test_a_run_on_virtual_time_repeats_exactly():
     first = output()
     assert len(set(first.split())) > 10
     assert output() == first
+
+
+def test_a_host_that_refuses_webassembly_is_only_slow(monkeypatch, capsys):
+    def refuse(*_):
+        raise OSError("no room")
+
+    monkeypatch.setattr("wasmtime.Store", refuse)
+    with Session() as session:
+        assert session.run("var n\n( 5000 it: n + 255 and >> n ) n ?") == f"{sum(range(5000)) % 256} "
+    assert capsys.readouterr().err.count("will be slow: no room") == 1

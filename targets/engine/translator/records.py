@@ -19,8 +19,8 @@ LAST_TARGET = 8  # where its computed jump last went
 LIMIT = 9  # the heat at which the interpreter asks Python
 CYCLES, RUNS = 10, 12  # for a profile, two words each
 _WORDS = 14
-_MOST_RECORDS = 1 << 21
-_PROGRAM_BYTES = 1 << 26
+_MOST_RECORDS = 1 << 18
+_PROGRAM_BYTES = 1 << 24
 _SCRATCH_BYTES = 1 << 14
 _RESERVE = 0.9
 

@@ -64,7 +64,10 @@ class Runtime:
 
 
 def _quick_call(store: wasmtime.Store, function: wasmtime.Func) -> Callable[[], object]:
-    """Every device access returns to Python, and the C interface is many times quicker than calling a Func."""
+    """Every device access returns to Python, and the C interface is many times quicker than calling a Func.
+
+    What is returned gives a true value if the call failed.
+    """
     try:
         unchecked = ctypes.cast(_ffi.dll.wasmtime_func_call_unchecked, ctypes.c_void_p)
         context, handle = ctypes.cast(store._context(), ctypes.c_void_p), ctypes.byref(function._func)
@@ -72,4 +75,5 @@ def _quick_call(store: wasmtime.Store, function: wasmtime.Func) -> Callable[[], 
         return partial(function, store)
     call = ctypes.cast(unchecked, ctypes.CFUNCTYPE(ctypes.c_void_p))
     no_values, trap = (ctypes.c_uint64 * 2)(), ctypes.c_void_p()
-    return partial(call, context, handle, no_values, ctypes.c_size_t(0), ctypes.byref(trap))
+    bound = partial(call, context, handle, no_values, ctypes.c_size_t(0), ctypes.byref(trap))
+    return lambda: bound() or trap.value

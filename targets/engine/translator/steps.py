@@ -53,23 +53,35 @@ class StepWriter:
         steps += (number["stop"], 0, 0, 0)
 
     def _end(self, path: Path, known: _Known) -> None:
-        written = {4 * self._word_of[register]: value for register, value in path.writes.items()}
+        """Writes the registers last, and in turn, so what would read one after its turn goes by way of a cell."""
+        overwritten: set[int] = set()
+        writes: list[int] = []
 
         def lasting(value: Value) -> int:
-            """A cell that keeps the value while the registers are written."""
             cell = self._cell(value, known)
-            return self._move(self._new_cell(), cell, value) if cell in written else cell
+            if cell not in overwritten:
+                return cell
+            copy = self._new_cell()
+            self._steps += self._move(copy, cell, value)
+            return copy
 
+        for register, value in path.writes.items():
+            to = 4 * self._word_of[register]
+            if value.args and value not in known and value.op != "select":
+                writes += (self._operation(value), to, lasting(value.args[0]), lasting(value.args[1]))
+            else:
+                writes += self._move(to, lasting(value), value)
+            overwritten.add(to)
         target = 0 if path.target is None else lasting(path.target)
         cycles = lasting(path.cycles)
-        for register, cell, value in [(register, lasting(value), value) for register, value in written.items()]:
-            self._move(register, cell, value)
         ending = "end" if path.target is None else "leave" if path.links or path.target.op != "constant" else "jump"
-        self._steps += (self._number[ending], 0, target, cycles)
+        self._steps += (*writes, self._number[ending], 0, target, cycles)
 
-    def _move(self, to: int, source: int, value: Value) -> int:
-        self._steps += (self._number["move", 8 if value.bits == FLOAT else 4], to, source, 0)
-        return to
+    def _move(self, to: int, source: int, value: Value) -> tuple[int, ...]:
+        return self._number["move", 8 if value.bits == FLOAT else 4], to, source, 0
+
+    def _operation(self, value: Value) -> int:
+        return self._number[(value.op, value.args[1].detail) if value.op == "extend" else value.op]
 
     def _new_cell(self) -> int:
         self._free_cell += 8
@@ -93,8 +105,8 @@ class StepWriter:
             cell = known[value] = self._new_cell()
             if op == "select":
                 condition = self._cell(args[2], known)
-                self._move(cell, b, value)
+                self._steps += self._move(cell, b, value)
                 self._steps += (self._number["move if", 8 if value.bits == FLOAT else 4], cell, a, condition)
             else:
-                self._steps += (self._number[(op, args[1].detail) if op == "extend" else op], cell, a, b)
+                self._steps += (self._operation(value), cell, a, b)
         return cell

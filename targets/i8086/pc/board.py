@@ -27,7 +27,7 @@ CLOCK = 4 * TIMER_HZ
 SERIAL_PORTS = (0x3F8, 0x2F8, 0x3E8, 0x2E8)
 _TIMER_LINE, _KEYBOARD_LINE = 0, 1
 _HARDWARE_VECTORS = (*range(0x08, 0x10), 0x1C)
-_KEY_POLL = 0.015  # seconds between looks at the console while a program waits for a key
+_KEY_POLL = 0.03  # seconds between looks at the console while a program waits for a key
 _ACKNOWLEDGE_CYCLES = 61
 
 
