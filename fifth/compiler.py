@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -250,7 +250,9 @@ class Compiler:
             from fifth import floats
 
             effect_of = partial(fixed_effect, scope.image)
-            definition.body = floats.resolve(definition.body, scope.processor, scope.soft_floats, effect_of)
+            # Mode 0 computes with integers, although its PC has an 8087.
+            processor = replace(scope.processor, float_unit="") if scope.number == 0 else scope.processor
+            definition.body = floats.resolve(definition.body, processor, scope.soft_floats, effect_of)
         return definition
 
     def run_pending(self, word: Token) -> None:

@@ -37,6 +37,16 @@ def test_the_output_scrolls_by_pages(ipu):
     user.see("714")
 
 
+def test_the_picture_is_shown_again_on_request(ipu):
+    user = ipu()
+    user.type("{Ctrl-K}g")
+    user.see("No program has used windows or graphics yet")
+    user.type('tx 30 20 chxy "he" "re"{F1}')
+    user.see("here", "Stack")
+    user.type("{Ctrl-K}g")
+    user.wait_until(lambda: user.rows[20] == " " * 30 + "here")
+
+
 def test_the_status_line_shows_a_process_that_waits_for_the_user(ipu):
     user = ipu()
     user.type('( p#0 ptq i! "re" "leased" ){F1}')
