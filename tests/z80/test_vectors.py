@@ -66,8 +66,9 @@ def check_on_the_translator(vectors):
         if machine.tiers.load().run_alone(translated=True):
             translated.add(vector["opcode"])
 
-    machine = Machine(CPU)
-    for vector in vectors:
+    for number, vector in enumerate(vectors):
+        if number % 2000 == 0:  # a machine renews its full store of modules in `run`, which is not called here
+            machine = Machine(CPU)
         # Between the passes of a block instruction, translated code leaves out the flags that the next pass sets.
         repeats = vector["opcode"].startswith("ed b") and vector["final"]["pc"] == vector["initial"]["pc"]
         ignored = (r.SIGN, r.ZERO, r.HALF, r.PARITY, r.SUBTRACT) * repeats
