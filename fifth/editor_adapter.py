@@ -79,6 +79,8 @@ class SessionCompiler:
                 session.debugger.text_failed(error)
             return _failure(error, text)
         finally:
+            if session.debugger is not None:
+                session.debugger.steps_next_run = False  # the text may have had nothing to run
             self._status = self._read_status()
         if session.has_quit:
             raise Leave

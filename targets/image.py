@@ -155,9 +155,9 @@ class Image:
         """Place code that no definition was compiled into. It is forgotten with the words around it."""
         return self._put_code(key, generator, owner)
 
-    def overwrite(self, address: int, code: bytes) -> None:
-        """Change the board's code, but not the routine that it came from."""
-        self._changes.append((Space.CODE, address, code))
+    def overwrite(self, address: int, data: bytes, space: Space = Space.CODE) -> None:
+        """Change the board's memory with the next changes, but no routine of the image."""
+        self._changes.append((space, address, data))
 
     def routine_of(self, word: Word) -> Routine:
         """A word's code by its own convention, placed if need be."""

@@ -26,6 +26,8 @@ def connect(mode: Mode, on_call: Callable[[Mode], None]) -> None:
 
 def has_background(mode: Mode) -> bool:
     """Whether code that was started earlier may be running."""
+    if isinstance(mode.target, LinkTarget):
+        return mode.target.is_up and mode.target.link.has_work
     return bool(kernel_cell(mode, "live-process-count")) or (mode.number == 1 and mode.session.pc.board.is_hooked())
 
 

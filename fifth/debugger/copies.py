@@ -49,6 +49,10 @@ class Copies:
     def copied(self) -> list[Definition]:
         return list(self._copies)
 
+    @property
+    def copied_words(self) -> list[Definition]:
+        return [word for word in self._copies if word.name]
+
     def forget_lost(self) -> None:
         """Drop what is no longer in the image."""
         placed = self._image.user_routines
@@ -123,11 +127,16 @@ class Copies:
             if is_wanted(probe):
                 new[(number >> 3) % size] |= 1 << (number & 7)
         old, self._map = self._map or bytes(size), bytes(new)
-        self.mode.download()
         sure, self._is_map_sure = self._is_map_sure, True
         if changed := [index for index in range(size) if old[index] != new[index] or (new[index] and not sure)]:
             first, last = changed[0], changed[-1]
-            self.mode.target.write(Space.DATA, table.access.offset + first, self._map[first : last + 1])
+            self._image.overwrite(table.access.offset + first, self._map[first : last + 1], Space.DATA)
+
+    def clear_calls(self) -> None:
+        """Drop the calls that a run which was cut off has left in the board's list."""
+        if self.probes:
+            depth = self.variable("live-debug-depth").access.offset
+            self._image.overwrite(depth, bytes(2 * self.mode.processor.cell_bytes), Space.DATA)
 
     def variable(self, name: str) -> Variable:
         found = self.mode.kernel.find_entry(name)

@@ -22,6 +22,7 @@ from fifth.debugger.stopped_text import stopped_scope
 from fifth.debugger.stops import Calls, Frame, Stop, is_in_interrupt, read_calls
 from fifth.debugger.writes import Watch, Writes
 from fifth.errors import FifthError, RunError
+from fifth.splitter import key_of
 from targets.faults import BuildError
 from targets.ir.ops import Definition, Space
 
@@ -63,6 +64,7 @@ class Debugger:
         self.move: Move | None = None  # what the user has chosen at this stop
         self.last_move = Move.STEP
         self.steps_next_run = False
+        self._stepped: object = None  # the compiler of a source whose last text was left by a step
         self._interest = Interest(session, self.breakpoints, self.writes)
         self._copies: dict[Mode, Copies] = {}
         self._going = Move.CONT
@@ -93,37 +95,60 @@ class Debugger:
     @contextmanager
     def following(self, mode: Mode, text: Definition) -> Iterator[Definition]:
         """Around the run of a text. Gives what to run in its place."""
-        is_outermost = not self.session.runs_under_way
+        session = self.session
+        is_outermost = not session.runs_under_way
         if is_outermost:
-            self._going, self._opened = Move.STEP if self.steps_next_run else Move.CONT, set()
+            steps = self.steps_next_run or any(compiler is self._stepped for compiler in session.compilers[:1])
+            self._going, self._opened, self._stepped = Move.STEP if steps else Move.CONT, set(), None
             self.steps_next_run = False
             self._forget_lost()
-            for copies in self._copies.values():
-                copies.send_again()
         self._texts.append((mode, text))
         try:
             self._interest.reconsider(self._texts)
             follows = self.stop is None and (self.tracing or self._going is Move.STEP)
-            if not (follows or self._interest.is_in(mode, text)):
-                self._arrange(afresh=is_outermost)
-                yield text
-                return
-            with self._making_room():
-                copy = self._copies_of(mode).copy_of(text)
+            if follows or self._interest.is_in(mode, text):
+                with self._making_room():
+                    text = self._copies_of(mode).copy_of(text)
+                for copies in self._copies.values() if is_outermost else ():
+                    copies.send_again()
+                    if not boards.has_background(copies.mode):
+                        copies.clear_calls()
             self._arrange(afresh=is_outermost)
-            yield copy
+            yield text
         finally:
             self._texts.pop()
             if self._is_stop_lost():
                 self.move = Move.CONT
+            if is_outermost and self._going is not Move.CONT:
+                # The steps go on in the next text of the same source, but not in background processes.
+                self._stepped = session.compilers[0] if session.compilers and self._going is not Move.FINISH else None
+                self._going = Move.CONT
+                for copies in self._copies.values():
+                    self._listen(copies)
 
     def changed(self) -> None:
-        """Let background processes know of breakpoints that were set between runs."""
+        """Let processes and compiler functions know of what was asked for between runs."""
         if not self.session.runs_under_way:
             self._going = Move.CONT
             self._forget_lost()
             self._interest.reconsider(self._texts)
             self._arrange(afresh=True)
+
+    def unreachable_note(self) -> str:
+        """A warning, if running code may hold an inlined word with a breakpoint."""
+        names = {
+            site.definition.name
+            for mode in self.session.modes.values()
+            if boards.has_background(mode)
+            for routine in mode.image.user_routines.values()
+            for _, site in routine.sites
+            if site.caller and any(point.name == key_of(site.definition.name) for point in self.breakpoints.all)
+        }
+        listed = ", ".join(sorted(names))
+        return (
+            f"a process that runs already may have {listed} inlined, and stops there only once it is started again"
+            * bool(names)
+        )
 
     def text_failed(self, error: FifthError) -> None:
         """At a stop. The stopped program has not called that text, so it is left out of the report."""
@@ -134,11 +159,16 @@ class Debugger:
     def words_forgotten(self) -> None:
         """No jump may lead to a copy that has gone with them."""
         self.writes.watches = [watch for watch in self.writes.watches if watch.exists_in(self.session)]
+        before = {mode: len(copies.copied_words) for mode, copies in self._copies.items()}
         self._forget_lost(words_too=True)
-        for copies in self._copies.values():
+        for mode, copies in self._copies.items():
+            if len(copies.copied_words) < before[mode] and kernel_cell(mode, "live-process-count"):
+                self.session.console.write_error("note: the processes have ended with the debugger's copies of words\n")
+                mode.image.forget_failed_run()
             copies.end_diversions()
             for word in copies.called:
                 copies.aim(word, at_copy=False)
+            mode.download()
 
     def _forget_lost(self, words_too: bool = False) -> None:
         for mode, copies in list(self._copies.items()):
@@ -146,9 +176,6 @@ class Debugger:
                 del self._copies[mode]
                 continue
             copies.forget_lost()
-            depth = mode.image.system_variables.get("live-debug-depth")
-            if depth is not None and copies.probes and not kernel_cell(mode, "live-process-count"):
-                mode.target.write(Space.DATA, depth, bytes(2 * mode.processor.cell_bytes))
         self._interest.forget({word for copies in self._copies.values() for word in copies.copied}, words_too)
 
     def _copies_of(self, mode: Mode) -> Copies:
@@ -207,7 +234,8 @@ class Debugger:
         if mode.number < 2 and copies.probes:
             # A timer's routine would take every step, unless the steps began in it.
             heard = not everywhere or (going is Move.STEP and is_in_interrupt(mode))
-            mode.target.write(Space.DATA, copies.variable("debug-in-interrupts").access.offset, bytes([heard]))
+            mode.image.overwrite(copies.variable("debug-in-interrupts").access.offset, bytes([heard]), Space.DATA)
+        mode.download()
 
     def _reached(self, mode: Mode) -> None:
         copies = self._copies[mode]

@@ -15,7 +15,8 @@ def toggle_breakpoint(session: Session, text: str, offset: int) -> str:
     if toggled is None:
         return "Put the cursor on a word first; F5 opens the source"
     point, is_set = toggled
-    return _applied(session, f"{'Set a' if is_set else 'Removed the'} breakpoint at {point}")
+    note = debugger.unreachable_note() if is_set else ""
+    return _applied(session, f"{'Set a' if is_set else 'Removed the'} breakpoint at {point}" + f"; {note}" * bool(note))
 
 
 def carry_out(session: Session, command: DebugCommand, name: str) -> str:

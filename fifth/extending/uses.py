@@ -102,6 +102,8 @@ def _run_once(use: Use, entry: CompilerFunction | Structure) -> None:
     session = use.compiler.session
     mode = session.modes[0]
     address = mode.image.address_of(entry.definition)
+    if session.debugger is not None:
+        session.debugger.changed()
     use.describe_structure()
     use.window.show()
     if use.structure:

@@ -12,7 +12,7 @@ from fifth.errors import CompileError
 from fifth.reader import Token
 from fifth.splitter import key_of
 from fifth.steps import StepKind
-from fifth.table import BY_KEY, Topic
+from fifth.table import BY_KEY, Builtin, Topic
 from fifth.variables import Variable
 from fifth.words.dictionary import read_entry
 from targets.ir import ops
@@ -51,7 +51,19 @@ def _obey_or_compile(verb: str, compiler: Compiler, word: Token, subject: object
     debugger = _debugger(compiler)
     debugger.obey(verb, subject)
     debugger.changed()
+    if verb == "break" and (note := debugger.unreachable_note()):
+        compiler.session.console.write_error(f"note: {note}\n")
     compiler.end_step(StepKind.COMMAND)
+
+
+def _switch(compiler: Compiler, word: Token) -> None:
+    """Before other code on its line it belongs to that code, which may be the start of a definition."""
+    following = compiler.reader.on_line()
+    meaning = following and compiler.find(following.key)
+    if following is None or (isinstance(meaning, Builtin) and (meaning.step or meaning.name in ("OBJ", "CF:"))):
+        _obey_or_compile(word.key, compiler, word, None)
+    else:
+        _compile(word.key, compiler, word)
 
 
 def _names_something(compiler: Compiler) -> bool:
@@ -63,11 +75,13 @@ def _names_something(compiler: Compiler) -> bool:
 
 
 def _read_word(compiler: Compiler) -> str:
+    from fifth.extending.entries import CompilerFunction
+
     place = compiler.reader.peek()
     entry = read_entry(compiler)
-    if not isinstance(entry, Word):
+    if not isinstance(entry, Word | CompilerFunction):
         raise CompileError(f"'{entry.name}' is no word with code; WATCH stops at writes to a variable", place)
-    if entry.fixed_address is not None or not entry.definition.body:
+    if (isinstance(entry, Word) and entry.fixed_address is not None) or not entry.definition.body:
         raise CompileError(f"'{entry.name}' has no text to stop in", place)
     return key_of(str(entry.name))
 
@@ -147,11 +161,17 @@ for name, help in (
 ):
     words.add(name, name, help, _move)
 
+words.add(
+    "STOP",
+    "STOP",
+    "Is a breakpoint in the text. At the stop any text can run, and it sees the stack and the locals.",
+    partial(_compile, "stop"),
+)
+
 for name, help in (
-    ("STOP", "Is a breakpoint in the text. At the stop any text can run, and it sees the stack and the locals."),
     ("TRACE", "From here on, shows each word and the stack before the word runs."),
     ("UNTRACE", "Ends TRACE."),
     ("SHOW", "From here on, prints each write to a variable, element or local, as [ k = 10 ]."),
     ("UNSHOW", "Ends SHOW."),
 ):
-    words.add(name, name, help, partial(_compile, name.lower()))
+    words.add(name, name, help, _switch)

@@ -164,13 +164,14 @@ class Loader:
     def _whole_image(self) -> list[Change]:
         image = self._image
         changes = [(Space.CODE, each.address, each.code) for each in image.routines()]
-        changes += [change for change in (*self._unsent, *image.take_changes()) if change[0] is Space.CODE]
+        pending = [*self._unsent, *image.take_changes()]
+        changes += [change for change in pending if change[0] is Space.CODE]
         variables = sorted(image.system_variables.items(), key=lambda variable: variable[1])
         ends = [*(address for _, address in variables[1:]), image.memory.data.stop]
         for (name, address), end in zip(variables, ends, strict=True):
             if name not in BUFFERS:
                 changes.append((Space.DATA, address, bytes(end - address)))
-        return changes
+        return changes + [change for change in pending if change[0] is Space.DATA and any(change[2])]
 
     def _check(self, hello: bytes) -> None:
         name = self.channel.line.name

@@ -37,16 +37,29 @@ def pc():
         yield Batch(session)
 
 
-@pytest.fixture(scope="module", params=["host", "pc", "8051", "z80", "rv32"])
-def board_session(request):
-    with Session(settings=Settings(virtual_time=True)) as session:
-        if request.param != "host":
-            session.run(f"target 2 {request.param}\nmode 2")
-        yield session
+@pytest.fixture(scope="session")
+def sessions():
+    """Starting a board is slow, so tests share it."""
+    started = {}
+    yield started
+    for session in started.values():
+        session.close()
 
 
-@pytest.fixture
-def board(board_session):
-    yield Batch(board_session)
-    board_session.console.keys.clear()
-    board_session.run("unbreak\nunwatch\nuntrace unshow 0 >> usp ;\nnew")
+def on_board(name, sessions):
+    if name not in sessions:
+        sessions[name] = Session(settings=Settings(virtual_time=True))
+        sessions[name].run("" if name == "host" else f"target 2 {name}\nmode 2")
+    yield Batch(sessions[name])
+    sessions[name].console.keys.clear()
+    sessions[name].run("unbreak\nunwatch\nuntrace\nunshow\n0 >> usp ;\nnew")
+
+
+@pytest.fixture(params=["host", "8051"])
+def board(request, sessions):
+    yield from on_board(request.param, sessions)
+
+
+@pytest.fixture(params=["host", "pc", "8051", "z80", "rv32"])
+def every_board(request, sessions):
+    yield from on_board(request.param, sessions)

@@ -17,8 +17,8 @@ def test_the_command_reads_its_lines_and_talks_on_standard_error():
     assert "1:13: stop in sq" in done.stderr and "locals: n = 7" in done.stderr and "stopped> " in done.stderr
 
 
-def test_text_at_a_stop_reads_and_writes_locals(board):
-    assert board.run(SQUARE, "n 100 + ?", "9 >> n", "cont") == "107 81"
+def test_text_at_a_stop_reads_and_writes_locals(every_board):
+    assert every_board.run(SQUARE, "n 100 + ?", "9 >> n", "cont") == "107 81"
 
 
 def test_text_at_a_stop_sees_the_stack_defines_words_and_ignores_breakpoints(board):
@@ -28,23 +28,25 @@ def test_text_at_a_stop_sees_the_stack_defines_words_and_ignores_breakpoints(boa
     assert board.run("unbreak sq\n3 fourth ?") == "81"
 
 
-def test_moves_through_inlined_words(board):
-    board.run("dup * >: sq\nsq 1 + >: f\n2 f f >: g")
-    assert board.run("stop g ?", "step", "step", "next", "next", "step", "step", "finish", "finish", "cont") == "26"
-    assert board.stops == "stop g 2 f f sq dup 1 ?"
-    assert board.lines("calls")[-2].startswith("sq") and board.lines("calls")[-2].count("<") == 3
-    assert board.run("break sq\ng ?", "cont", "unbreak sq cont") == "26"
-    assert board.lines("stack") == ["2", "5"]
-    assert board.run("g ?") == "26"
+def test_moves_through_inlined_words(every_board):
+    every_board.run("dup * >: sq\nsq 1 + >: f\n2 f f >: g")
+    assert (
+        every_board.run("stop g ?", "step", "step", "next", "next", "step", "step", "finish", "finish", "cont") == "26"
+    )
+    assert every_board.stops == "stop g 2 f f sq dup 1 ?"
+    assert every_board.lines("calls")[-2].startswith("sq") and every_board.lines("calls")[-2].count("<") == 3
+    assert every_board.run("break sq\ng ?", "cont", "unbreak sq cont") == "26"
+    assert every_board.lines("stack") == ["2", "5"]
+    assert every_board.run("g ?") == "26"
 
 
-def test_a_word_that_is_called_by_address_stops(board):
-    board.run('"a" >: hello\n1 + out >: shifted\n1 + >: more')
-    assert board.run("break hello\n( 3 it: %hello ! ? )", "cont", "cont", "cont") == "a0 a1 a2"
-    assert board.run('break shifted\n( %shifted >>o: "H" ) "i"', "dup ?", "cont") == "72 Ii"
-    assert board.run("5 %more stop ! ?", "step", "step", "cont") == "6"
-    assert board.stops == "stop ! 1"
-    assert board.run('unbreak\n%hello ! ( %shifted >>o: "H" )') == "aI"
+def test_a_word_that_is_called_by_address_stops(every_board):
+    every_board.run('"a" >: hello\n1 + out >: shifted\n1 + >: more')
+    assert every_board.run("break hello\n( 3 it: %hello ! ? )", "cont", "cont", "cont") == "a0 a1 a2"
+    assert every_board.run('break shifted\n( %shifted >>o: "H" ) "i"', "dup ?", "cont") == "72 Ii"
+    assert every_board.run("5 %more stop ! ?", "step", "step", "cont") == "6"
+    assert every_board.stops == "stop ! 1"
+    assert every_board.run('unbreak\n%hello ! ( %shifted >>o: "H" )') == "aI"
 
 
 def test_next_stays_in_the_text_of_a_control_word(board):
@@ -164,3 +166,36 @@ def test_stops_use_no_code_space_up(board):
     for _ in range(3):
         board.run("2 sq ?", "5 ?", "cont")
     assert board.session.mode.image.code_pointer == pointer
+
+
+def test_steps_go_on_into_the_next_text_of_a_source_but_no_further(pc):
+    assert pc.run("stop ; 1 ? ;", "next", "next", "next") == "1"
+    assert pc.run("2 ?") == "2"
+
+
+def test_a_compiler_function_stops_while_a_text_is_compiled(pc):
+    assert pc.run("cf: 5 stop cp'nn >: five\n1 five + ?", "2 *", "cont") == "11"
+
+
+def test_a_breakpoint_that_a_running_process_may_miss_says_so(pc):
+    pc.run("var v\nv 1 + >> v >: count\n( p#0 rep: ptq count ) ;\nbreak count")
+    assert "may have count inlined" in pc.said
+
+
+def test_new_ends_processes_that_may_be_in_a_forgotten_copy(pc):
+    pc.run("scpkt go\nobj 0 0  go ( 3 it: ? ) cr cr cr cr cr cr cr cr >: work\n( p#0 rep: work ) ;\nvar last")
+    pc.run("break work\ngo switch", "cont")
+    pc.run("new last")
+    assert "processes have ended" in pc.said
+    assert pc.run("unbreak\n( 3 it: rm switch ) 1 ?") == "1"
+
+
+def test_a_process_on_a_board_stops_while_the_pc_waits(pc):
+    pc.run("target 2 z80\nmode 2\nvar go\nobj 1 0, n  stop n ? >: work")
+    pc.run("( p#0 rep: ptq go if( 0 >> go  1 work ) )")
+    pc.session.console.keys.extend("7 >> n\ncont\n")
+    printed = pc.session.run("1 >> go ;\nmode 1")
+    for _ in range(100):
+        printed += pc.session.run("ptq") if pc.session.console.keys or not printed else ""
+        pc.session.idle()
+    assert printed == "7 "

@@ -30,11 +30,11 @@ def test_show_knows_every_kind_of_data(pc):
     assert printed == "[ x = 1.5 ] [ d = 65536 ] [ b = 255 ] [ mine = -2 ] [ t = 2 2 2 ] [ u = 4 4 4 ] [ .x = 7 ]"
 
 
-def test_watch_stops_after_the_write(board):
-    board.run("var k, other\nk 1 + >> k >: count\n0 >> k ;\nwatch k")
-    assert board.run("3 >> other count 9 ? count", "k ? 5 >> k", "cont", "cont") == "1 9"
-    assert re.findall(r"watch (\[.*\])", board.said) == ["[ k = 1 ]", "[ k = 6 ]"]
-    assert board.run("unwatch k\ncount k ?") == "7"
+def test_watch_stops_after_the_write(every_board):
+    every_board.run("var k, other\nk 1 + >> k >: count\n0 >> k ;\nwatch k")
+    assert every_board.run("3 >> other count 9 ? count", "k ? 5 >> k", "cont", "cont") == "1 9"
+    assert re.findall(r"watch (\[.*\])", every_board.said) == ["[ k = 1 ]", "[ k = 6 ]"]
+    assert every_board.run("unwatch k\ncount k ?") == "7"
 
 
 def test_watch_catches_stray_writes(pc):
@@ -50,3 +50,7 @@ def test_watches_on_locals_and_inside_a_program(pc):
 
 def test_new_ends_the_watch_on_a_forgotten_variable(pc):
     assert pc.run("var k\nwatch k\nnew k\nvar other\n1 >> other ;\nwatch") == "Nothing is watched."
+
+
+def test_a_switch_is_a_command_unless_code_follows_on_its_line(pc):
+    assert pc.run("show\nvar k\nunshow var other\nshow 1 >> k unshow >: f\n2 >> k f 3 >> k") == "[ k = 1 ]"

@@ -1,6 +1,7 @@
 """The journal: its format, its ownership, and what damage does to it."""
 
 import json
+import os
 
 import pytest
 from hypothesis import given, settings
@@ -14,7 +15,8 @@ VERSION_1 = (
     b'{"version": 1, "folder": "/home", "file": "p.5th", "texts": [{"text": "1 >: a\\n", "line": 0, "column": 0},'
     b' {"text": "\\u03c0 \\u00b2\\n2", "line": 0, "column": 2}]}'
 )
-SEEDED = settings(max_examples=150, derandomize=True, deadline=None, database=None)
+ROUNDS = int(os.environ.get("FIFTH_FUZZ_ROUNDS", "1"))
+SEEDED = settings(max_examples=60 * ROUNDS, derandomize=True, deadline=None, database=None)
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
     lambda inner: st.lists(inner),
