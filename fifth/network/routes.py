@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -46,7 +47,9 @@ def make_line(mode: LinkedMode) -> Line:
 
         return WordLine(mode, *route.words, baud)
     if route.port is None:
-        return SimulatedLine(f"the simulated {mode.board}", simulate(mode), Cells(mode.processor), scheduler, baud)
+        return SimulatedLine(
+            f"the simulated {mode.board}", partial(simulate, mode), Cells(mode.processor), scheduler, baud
+        )
     from targets.link.ports import PortLine, waker
 
     return PortLine(route.port, baud, waker(scheduler), session.settings.dtr_pulse)

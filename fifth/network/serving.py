@@ -14,12 +14,16 @@ from targets.link.simulated import Supervisor
 
 def serve(kind: BoardKind, settings: Settings, port: str, folder: Path | None, tracing: bool) -> None:
     """Goes on until Ctrl-C, or until the port is gone."""
-    board, cells = kind.simulate(settings, build_monitor(kind, settings)), Cells(kind.processor)
-    if folder is not None:
-        board.share_folder(folder)
-    scheduler, outgoing = Scheduler(), bytearray()
-    scheduler.add(board)
-    supervisor = Supervisor(board, cells, outgoing.extend)
+    scheduler, cells, outgoing = Scheduler(), Cells(kind.processor), bytearray()
+
+    def new_board() -> Supervisor:
+        board = kind.simulate(settings, build_monitor(kind, settings))
+        if folder is not None:
+            board.share_folder(folder)
+        scheduler.add(board)
+        return Supervisor(board, cells, outgoing.extend)
+
+    supervisor = new_board()
     line = PortLine(port, settings["baud"], waker(scheduler))
     deframers = {True: Deframer(), False: Deframer()}
 
@@ -29,14 +33,19 @@ def serve(kind: BoardKind, settings: Settings, port: str, folder: Path | None, t
             print("<-" if from_host else "->", text, file=sys.stderr)
 
     def carry() -> None:
+        nonlocal supervisor
+        if supervisor.is_wrecked:
+            scheduler.remove(supervisor.board)
+            supervisor = new_board()
         if data := bytes(outgoing):
             outgoing.clear()
             trace(False, data)
             line.send(data)
         if data := line.receive():
             trace(True, data)
-            if len(board.serial[0].incoming) > MAX_UNREAD:  # it is not listening
-                board.serial[0].incoming.clear()
+            unread = supervisor.board.serial[0].incoming
+            if len(unread) > MAX_UNREAD:  # it is not listening
+                unread.clear()
             supervisor.feed(data)
 
     line.open()

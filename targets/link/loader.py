@@ -15,6 +15,7 @@ from targets.link.channel import Channel, Task
 from targets.link.frames import Frame
 from targets.link.line import LinkError
 from targets.link.messages import BLOCK_SIZE, STOPPED, VERSION, Cells, Command, MalformedError, Reply
+from targets.link.simulated import SimulatedLine
 
 KERNEL_START = "link-start"
 # Kernel variables that need not start as 0.
@@ -67,6 +68,8 @@ class Loader:
         """What a reply means that is not the answer to its command."""
         if reply.kind == Reply.HELLO:
             self.memory = Memory.LOST if self.memory is Memory.LOADED else self.memory
+            if self.channel.line.lossless:
+                return LinkError(self.channel.line.name, "the program has run wild and reset the board")
             return _BoardReset(self.channel.line.name)
         if reply.kind not in (Reply.FAULT, Reply.TRAP) or not reply.payload:
             return MalformedError(f"a frame of kind {reply.kind} was not due")
@@ -113,7 +116,17 @@ class Loader:
 
     def start(self, running: bool) -> Task[None]:
         """Whatever the board is doing, its link kernel starts anew. If it is `running`, it must be stopped first."""
-        self.channel.line.open()
+        line = self.channel.line
+        if isinstance(line, SimulatedLine) and line.lossless:
+            # It needs nobody's leave to be loaded again, or to be replaced.
+            self.memory = Memory.EMPTY if self.memory is Memory.LOST else self.memory
+            line.open()
+            with suppress(LinkError, MalformedError, RunFault):
+                return (yield from self._start(running))
+            line.renew()
+            self.channel.forget()
+            self.memory, running = Memory.EMPTY, False
+        line.open()
         for _ in range(_FALSE_STARTS):
             with suppress(_BoardReset, _BoardStopped):
                 return (yield from self._start(running))

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from targets.engine.board import Event
 
 _ADDRESSES_TOLD = 16  # of a fault
+_BOOT_TIME = 1  # seconds
 _PROBE_PAUSE = 0.2  # seconds
 _MARKS_KEPT = 1 << 16
 
@@ -31,6 +32,7 @@ class Supervisor:
         self._cells = cells
         self._output = output
         self._stops = 0
+        self._silent_since: float | None = None  # the cycle of a reset that no frame has followed yet
         self._trap: Frame | None = None
         self._held = b""
         self._heard = Deframer()
@@ -45,20 +47,37 @@ class Supervisor:
             machine = self.board.machine
             self._reset(STOPPED, [machine.pc & machine.cpu.pc_mask])
         elif data := data.replace(ATTENTION, b""):
-            if self._trap and any(isinstance(frame, Frame) and not frame.sequence for frame in self._heard.feed(data)):
+            if (
+                self._trap
+                and self._silent_since is None
+                and any(isinstance(frame, Frame) and not frame.sequence for frame in self._heard.feed(data))
+            ):
                 self._trap = None
             self.board.serial[0].feed(data)
 
     def _caught(self, fault: RunFault) -> None:
         # The first address is where the failing instruction starts, and the host expects one past a byte of it.
         first, *callers = fault.addresses[:_ADDRESSES_TOLD] or [-1]
-        self._reset(fault.fault, [first + 1, *callers])
+        if self._silent_since is None:
+            self._reset(fault.fault, [first + 1, *callers])
+        else:  # the monitor itself has failed
+            self._output(END + (self._trap.to_wire() if self._trap else b""))
+            self._silent_since = -math.inf
+            self.board.machine.halted = True
+
+    @property
+    def is_wrecked(self) -> bool:
+        """Whether a reset has not brought the monitor back."""
+        since = self._silent_since
+        return since is not None and self.board.machine.cycles - since > _BOOT_TIME * self.board.clock
 
     def _reset(self, number: int, addresses: Sequence[int]) -> None:
         self._trap = Frame(0, Reply.TRAP, bytes([number]) + b"".join(map(self._cells.pack_address, addresses)))
         self._held, self._heard = b"", Deframer()
         self._output(END)  # the board may have been within a frame
         self.board.serial[0].incoming.clear()
+        if self._silent_since is None:
+            self._silent_since = self.board.machine.cycles
         self.board.reset()
 
     def _sent(self, data: bytes) -> None:
@@ -67,7 +86,7 @@ class Supervisor:
             return
         self._held += data
         if data.endswith(END):
-            held, self._held = self._held, b""
+            held, self._held, self._silent_since = self._held, b"", None
             if any(isinstance(frame, Frame) and frame.kind == Reply.HELLO for frame in Deframer().feed(held)):
                 self._output(self._trap.to_wire())
             else:
@@ -80,18 +99,28 @@ class SimulatedLine:
     lossless = True
     blocks = False
 
-    def __init__(self, name: str, board: Board, cells: Cells, scheduler: Scheduler, baud: int) -> None:
+    def __init__(self, name: str, build: Callable[[], Board], cells: Cells, scheduler: Scheduler, baud: int) -> None:
         self.name = name
-        self.board = board
-        self.code_base = board.machine.pc & ~board.machine.cpu.pc_mask
         self.byte_time = 10 / baud
         self.marks: list[int] = []  # the cycle at which each recent ATTENTION was sent, for RTIME
         self._scheduler = scheduler
         self._received = bytearray()
-        self._supervisor = Supervisor(board, cells, self._came)
+        self._build, self._cells = build, cells
+        self._take_new_board()
         self._alarm: Event | None = None
         self._probe_timer: Event | None = None
         self._probe_due = False
+
+    def renew(self) -> None:
+        """Puts a new board in place of one whose monitor or link kernel a program has wrecked."""
+        self.close()
+        self._received.clear()
+        self._take_new_board()
+
+    def _take_new_board(self) -> None:
+        self.board = board = self._build()
+        self.code_base = board.machine.pc & ~board.machine.cpu.pc_mask
+        self._supervisor = Supervisor(board, self._cells, self._came)
 
     def open(self) -> None:
         if self.board not in self._scheduler.boards:

@@ -13,7 +13,7 @@ class TamperedLine(SimulatedLine):
 
     def __init__(self, mode):
         baud = mode.board_settings["baud"]
-        super().__init__("the cable", simulate(mode), Cells(mode.processor), mode.session.pc.scheduler, baud)
+        super().__init__("the cable", lambda: simulate(mode), Cells(mode.processor), mode.session.pc.scheduler, baud)
         self.outward = self.inward = lambda data: data
         self.sent, self.received = bytearray(), bytearray()
 

@@ -191,3 +191,22 @@ def test_a_monitor_ignores_random_bytes(session, monkeypatch):
     session.pc.scheduler.run_until(lambda: not line.board.serial[0].incoming and line.board.machine.idle)
     line.receive()
     assert session.run("x ?") == "77 "
+
+
+@pytest.mark.parametrize(
+    ("board", "wild"),
+    [
+        ("z80", "0 !"),
+        ("8051", "0 0 !"),
+        ("z80", "( $4000 it: $c000 + 0 swap >> mm.b ) rep:"),
+        ("rv32", "( $2000 it: 4 * $80000000 + 0 swap >> mm ) 0 !"),
+        ("pc", "( $f00 it: $100 + $f swap >> mm.c ) $4000 !"),
+    ],
+)
+def test_a_simulated_board_recovers_from_any_program(session, board, wild):
+    session.run(f"target 2 {board}\nmode 2\n42 >: answer\n1 rm")
+    press_ctrl_c(session, 5)
+    with pytest.raises((FifthError, KeyboardInterrupt)):
+        session.run(wild)
+    session.pc.scheduler.pollers[:] = [poll for poll in session.pc.scheduler.pollers if poll.__name__ != "press"]
+    assert session.run("answer ?") == "42 "

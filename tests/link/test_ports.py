@@ -166,3 +166,10 @@ def test_ports_are_listed(capfd, monkeypatch):
 def test_wrong_command_lines(capfd, arguments, status, cause):
     assert main(arguments.split()) == status
     assert cause in capfd.readouterr().err
+
+
+def test_a_served_board_outlives_a_program_that_wrecks_its_monitor(wired):
+    with ExitStack() as stack:
+        wired.run(f'target 2 pc "{listening(stack)[1]}"\nmode 2\n42 >: answer')
+        cause_of(wired, "( $f00 it: $100 + $f swap >> mm.c ) $4000 !")
+        assert wired.run("reload\nanswer ?") == "42 "
