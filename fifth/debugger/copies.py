@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count, islice
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from fifth.debugger.probes import ENTER, ENTRY_OF, LEAVE, PROBE, Plan, Probe
 from fifth.variables import Variable
 from targets.assembler import Label
 from targets.faults import BuildError
-from targets.image import Routine
+from targets.image import Mark, Routine
 from targets.ir import ops
 from targets.ir.compile import compile_detour
 from targets.ir.ops import Definition, Op, Space
@@ -19,6 +21,7 @@ from targets.ir.ops import Definition, Op, Space
 if TYPE_CHECKING:
     from fifth.modes import Mode
 
+_MOST_PADDING = 4  # between routines
 _KERNEL_WORDS = {PROBE: "debug-probe", ENTER: "debug-enter", LEAVE: "debug-leave"}
 
 
@@ -32,6 +35,9 @@ class Copies:
     def __init__(self, mode: Mode, plan_of: Callable[[Definition], Plan]) -> None:
         self.mode = mode
         self.probes: dict[int, Probe] = {}  # by number
+        self.sparse: set[Definition] = set()  # the words whose copies have only the probes that were needed
+        self.is_needed: Callable[[Probe], bool] | None = None  # while it is set, new copies are sparse
+        self._made: WeakKeyDictionary[Definition, bool] = WeakKeyDictionary()  # all copies; True if it must stay
         self._image = mode.image
         self._plan_of = plan_of
         self._copies: dict[Definition, Definition] = {}
@@ -41,27 +47,64 @@ class Copies:
         self._is_map_sure = True
 
     @property
-    def called(self) -> list[Definition]:
-        """The words that copies call."""
-        return list(self._aims)
-
-    @property
     def copied(self) -> list[Definition]:
         return list(self._copies)
 
     @property
-    def copied_words(self) -> list[Definition]:
-        return [word for word in self._copies if word.name]
+    def may_release(self) -> bool:
+        return bool(self._copies or self._aims)
 
-    def forget_lost(self) -> None:
-        """Drop what is no longer in the image."""
+    def forget_lost(self, unplaced: Collection[Definition] = ()) -> None:
+        """Drop what is no longer in the image, but for the copies of these texts."""
         placed = self._image.user_routines
         for original, copy in list(self._copies.items()):
-            if ("code", copy) not in placed and ("text", copy) not in placed:
+            if ("code", copy) not in placed and ("text", copy) not in placed and original not in unplaced:
                 self._drop(original)
         self._aims = {word: aim for word, aim in self._aims.items() if ("stub", word) in placed}
         routines = set(self._image.routines()) if self._patches else set()
         self._patches = {routine: code for routine, code in self._patches.items() if routine in routines}
+
+    @contextmanager
+    def all_or_nothing(self, texts: Collection[Definition]) -> Iterator[None]:
+        """If the code space runs out, take back the copies that were made meanwhile, and the jumps to them."""
+        mark, aims, patches = self._image.mark(), dict(self._aims), dict(self._patches)
+        try:
+            yield
+        except BuildError:
+            self._image.rollback(mark)
+            self.forget_lost(texts)
+            self._end_diversions(keep=patches)
+            for word, address in aims.items():
+                if self._aims[word] != address:
+                    self._lead_stub(word, address)
+            raise
+
+    def release(self) -> None:
+        """With nothing running: free the copies that no word has been placed after, and drop the sparse ones."""
+        image, kept = self._image, len(self._image.user_routines)
+        pointer, pinned = image.code_pointer, {copy for copy, must_stay in self._made.items() if must_stay}
+        for (kind, word), routine in reversed(image.user_routines.items()):
+            is_adapter = kind == "entry" and word not in image.addressed and word not in self.mode.exposed
+            is_copy = isinstance(word, Definition) and word in self._made
+            is_own = kind in ("stub", "detour", "data") or is_adapter or is_copy
+            # A control word may have stored the address of a text in a copy.
+            if not is_own or pointer - routine.end not in range(_MOST_PADDING) or word in pinned:
+                break
+            pointer, kept = routine.address, kept - 1
+        freed = islice(image.user_routines, kept, None)
+        if any(kind == "stub" or (kind != "data" and word in self._made) for kind, word in freed):
+            image.rollback(Mark(pointer, kept, False))
+        for word in self.sparse & self._copies.keys():
+            self._drop(word)
+        self.sparse.clear()
+        self.lead_back()
+
+    def lead_back(self) -> None:
+        """Let no jump lead to a copy."""
+        self.forget_lost()
+        self._end_diversions()
+        for word in list(self._aims):
+            self._aim(word, at_copy=False)
 
     def send_again(self) -> None:
         """A board that was loaded anew has the image, but not the diversions or the map."""
@@ -73,26 +116,43 @@ class Copies:
         """It is not placed yet, but all that it refers to is."""
         if definition not in self._copies:
             plan = self._plan_of(definition)
-            free = (number for number in itertools.count() if number not in self.probes)
+            free = (number for number in count() if number not in self.probes)
             for probe, number in zip(plan.probes, free, strict=False):
                 probe.number, self.probes[number] = number, probe
             self._copies[definition] = definition
             try:
                 if len(self.probes) > 8 << self.mode.processor.cell_bits:
                     raise BuildError("the code space is full", definition.place)
-                self._copies[definition] = replace(definition, body=self._realised(plan.body))
+                copy = self._copies[definition] = replace(definition, body=self._realised(plan.body))
+                self._made[copy] = bool(definition.name) and any(p.inside and p.inside.callee for p in plan.probes)
+                if self.is_needed:
+                    self.sparse.add(definition)
             except BaseException:
                 self._drop(definition)
                 raise
         return self._copies[definition]
 
-    def aim(self, word: Definition, at_copy: bool) -> None:
+    def lead(
+        self, diverted: Iterable[Definition], is_wanted: Callable[[Definition], bool], busy: bool, afresh: bool
+    ) -> None:
+        """Divert these words, and aim the stubs. Only `afresh`, with no run under way, are calls led back."""
+        routines = [routine for word in diverted for routine in self._divert(word, busy or not afresh)]
+        aimed: set[Definition] = set()
+        while words := [word for word in self._aims if word not in aimed]:
+            aimed.update(words)
+            for word in words:
+                if is_wanted(word) or afresh:
+                    self._aim(word, is_wanted(word))
+        if afresh:
+            self._end_diversions(keep=routines)
+
+    def _aim(self, word: Definition, at_copy: bool) -> None:
         """Say where the calls of copies go."""
         address = self._entry_of_copy(word) if at_copy else self._image.entry(word).address
         if self._aims[word] != address:
             self._lead_stub(word, address)
 
-    def divert(self, word: Definition, may_be_running: bool) -> list[Routine]:
+    def _divert(self, word: Definition, may_be_running: bool) -> list[Routine]:
         """Lead the other calls of a word to its copy, as far as that is safe. Gives the routines that now do."""
         image, summary = self._image, self._image.effects.of(word)
         entry, code = image.placed_entry(word), image.user_routines.get(("code", word))
@@ -112,7 +172,7 @@ class Copies:
             diverted.append(routine)
         return diverted
 
-    def end_diversions(self, keep: Iterable[Routine] = ()) -> None:
+    def _end_diversions(self, keep: Iterable[Routine] = ()) -> None:
         for routine in self._patches.keys() - set(keep):
             self._image.overwrite(routine.address, routine.code[: len(self._patches.pop(routine))])
 
@@ -167,9 +227,10 @@ class Copies:
 
     def _detour(self, word: Definition) -> int:
         image, destination = self._image, self._entry_of_copy(word)
-        routine = image.user_routines.get(("detour", word))
+        key = ("detour", self._copies[word])
+        routine = image.user_routines.get(key)
         if routine is None:
-            routine = image.place_code(("detour", word), compile_detour(image, image.effect(word), destination), word)
+            routine = image.place_code(key, compile_detour(image, image.effect(word), destination), word)
         return routine.address
 
     def _stub(self, word: Definition) -> int:
@@ -202,6 +263,8 @@ class Copies:
         code = []
         for op in body:
             operation, place = op.operation, op.place
+            if operation is PROBE and self.is_needed and not self.is_needed(op.operand):
+                continue
             if operation in _KERNEL_WORDS:
                 number = op.operand.number
                 # Asking for the stack pointer puts the whole stack in memory.

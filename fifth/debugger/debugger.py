@@ -1,15 +1,14 @@
-"""Decides which words need copies and which probes are heard, and acts when a program reaches one."""
+"""Decides which probes are heard, and acts when a program reaches one."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum
-from functools import partial
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any, Protocol
 
-from fifth.background import kernel_cell, read_cells
+from fifth.background import read_cells
 from fifth.classes import Class
 from fifth.debugger import boards
 from fifth.debugger.breakpoints import Breakpoint, Breakpoints
@@ -20,6 +19,7 @@ from fifth.debugger.probes import Moment, Probe
 from fifth.debugger.prompt import Prompt
 from fifth.debugger.stopped_text import stopped_scope
 from fifth.debugger.stops import Calls, Frame, Stop, is_in_interrupt, read_calls
+from fifth.debugger.workshop import Workshop
 from fifth.debugger.writes import Watch, Writes
 from fifth.errors import FifthError, RunError
 from fifth.splitter import key_of
@@ -66,10 +66,12 @@ class Debugger:
         self.steps_next_run = False
         self._stepped: object = None  # the compiler of a source whose last text was left by a step
         self._interest = Interest(session, self.breakpoints, self.writes)
-        self._copies: dict[Mode, Copies] = {}
+        self._workshop = Workshop(session, self._interest, self._reached)
+        self._copies = self._workshop.copies
         self._going = Move.CONT
         self._left: Calls | None = None  # where that move began
         self._opened: set[Definition] = set()  # words that a step or the trace has gone into
+        self._too_large: set[Definition] = set()  # those that it could not, for lack of room
         self._texts: list[tuple[Mode, Definition]] = []  # that are running
 
     @property
@@ -100,15 +102,14 @@ class Debugger:
         if is_outermost:
             steps = self.steps_next_run or any(compiler is self._stepped for compiler in session.compilers[:1])
             self._going, self._opened, self._stepped = Move.STEP if steps else Move.CONT, set(), None
-            self.steps_next_run = False
-            self._forget_lost()
+            self.steps_next_run, self._too_large = False, set()
+            self._workshop.tidy(is_idle=not self.tracing)
         self._texts.append((mode, text))
         try:
             self._interest.reconsider(self._texts)
             follows = self.stop is None and (self.tracing or self._going is Move.STEP)
             if follows or self._interest.is_in(mode, text):
-                with self._making_room():
-                    text = self._copies_of(mode).copy_of(text)
+                text = self._workshop.copy_of_text(mode, text)
                 for copies in self._copies.values() if is_outermost else ():
                     copies.send_again()
                     if not boards.has_background(copies.mode):
@@ -125,30 +126,22 @@ class Debugger:
                 self._going = Move.CONT
                 for copies in self._copies.values():
                     self._listen(copies)
+            if is_outermost:
+                self._workshop.tidy(is_idle=not self.tracing)
 
     def changed(self) -> None:
         """Let processes and compiler functions know of what was asked for between runs."""
         if not self.session.runs_under_way:
             self._going = Move.CONT
-            self._forget_lost()
+            self._workshop.tidy(is_idle=not self.tracing)
             self._interest.reconsider(self._texts)
             self._arrange(afresh=True)
 
     def unreachable_note(self) -> str:
-        """A warning, if running code may hold an inlined word with a breakpoint."""
-        names = {
-            site.definition.name
-            for mode in self.session.modes.values()
-            if boards.has_background(mode)
-            for routine in mode.image.user_routines.values()
-            for _, site in routine.sites
-            if site.caller and any(point.name == key_of(site.definition.name) for point in self.breakpoints.all)
-        }
-        listed = ", ".join(sorted(names))
-        return (
-            f"a process that runs already may have {listed} inlined, and stops there only once it is started again"
-            * bool(names)
-        )
+        """A warning, if code that is running may hold an inlined word with a breakpoint."""
+        wanted = {point.name for point in self.breakpoints.all}
+        names = ", ".join(sorted(name for name in self._workshop.inlined_in_background() if key_of(name) in wanted))
+        return names and f"a process that runs already may have {names} inlined; start it again to stop there"
 
     def text_failed(self, error: FifthError) -> None:
         """At a stop. The stopped program has not called that text, so it is left out of the report."""
@@ -157,65 +150,11 @@ class Debugger:
             error.trail = list(takewhile(lambda step: step[1] not in stopped, error.trail))
 
     def words_forgotten(self) -> None:
-        """No jump may lead to a copy that has gone with them."""
         self.writes.watches = [watch for watch in self.writes.watches if watch.exists_in(self.session)]
-        before = {mode: len(copies.copied_words) for mode, copies in self._copies.items()}
-        self._forget_lost(words_too=True)
-        for mode, copies in self._copies.items():
-            if len(copies.copied_words) < before[mode] and kernel_cell(mode, "live-process-count"):
-                self.session.console.write_error("note: the processes have ended with the debugger's copies of words\n")
-                mode.image.forget_failed_run()
-            copies.end_diversions()
-            for word in copies.called:
-                copies.aim(word, at_copy=False)
-            mode.download()
-
-    def _forget_lost(self, words_too: bool = False) -> None:
-        for mode, copies in list(self._copies.items()):
-            if self.session.modes.get(mode.number) is not mode:
-                del self._copies[mode]
-                continue
-            copies.forget_lost()
-        self._interest.forget({word for copies in self._copies.values() for word in copies.copied}, words_too)
-
-    def _copies_of(self, mode: Mode) -> Copies:
-        if mode not in self._copies:
-            self._copies[mode] = Copies(mode, partial(self._interest.plan_of, mode))
-        boards.connect(mode, self._reached)  # each time, since KFL gives a mode another target
-        return self._copies[mode]
-
-    @contextmanager
-    def _making_room(self) -> Iterator[None]:
-        try:
-            yield
-        except BuildError as error:
-            if "space is full" in error.cause:
-                error.cause += "; the debugger needs room for copies of the words that it looks into"
-            raise
+        self._workshop.words_forgotten()
 
     def _arrange(self, afresh: bool = False) -> None:
-        """Make the copies that are needed, and set the maps. During a run no call is led away from a copy again."""
-        interest = self._interest
-        for mode in list(self.session.modes.values()):
-
-            def is_wanted(word: Definition, mode: Mode = mode) -> bool:
-                return word in self._opened or interest.is_in(mode, word)
-
-            busy = boards.has_background(mode) if interest.is_any or self._opened else False
-            diverted = [word for word in interest.called_unseen(mode, busy) if is_wanted(word)]
-            if not diverted and mode not in self._copies:
-                continue
-            copies = self._copies_of(mode)
-            with self._making_room():
-                routines = [routine for word in diverted for routine in copies.divert(word, busy or not afresh)]
-                aimed: set[Definition] = set()
-                while words := [word for word in copies.called if word not in aimed]:
-                    aimed.update(words)
-                    for word in words:
-                        if is_wanted(word) or afresh:
-                            copies.aim(word, is_wanted(word))
-            if afresh:
-                copies.end_diversions(keep=routines)
+        for copies in self._workshop.arrange(self._opened, [text for _, text in self._texts], afresh):
             self._listen(copies)
 
     def _listen(self, copies: Copies) -> None:
@@ -311,12 +250,13 @@ class Debugger:
         self._spare_texts()
         self._interest.reconsider(self._texts)
         self._arrange()
-        if callee is not None and callee not in self._opened:
+        if callee is not None and callee not in self._opened | self._too_large:
             self._opened.add(callee)
             try:
                 self._arrange()
             except BuildError:
                 self._opened.remove(callee)
+                self._too_large.add(callee)
                 self.session.console.write_error(f"note: no room for a copy of {callee.name}, so it runs unseen\n")
                 self._arrange()
 

@@ -199,3 +199,12 @@ def test_a_process_on_a_board_stops_while_the_pc_waits(pc):
         printed += pc.session.run("ptq") if pc.session.console.keys or not printed else ""
         pc.session.idle()
     assert printed == "7 "
+
+
+def test_the_room_of_copies_is_free_again_when_all_is_off(board):
+    board.run('"sq " dup * >: sq\nsq sq >: fourth')
+    pointer = board.session.mode.image.code_pointer
+    assert board.run("break sq\n2 fourth ?", "unbreak cont") == "sq sq 16"
+    assert board.session.mode.image.code_pointer == pointer
+    assert board.run("stop 2 fourth ?", *["step"] * 4, "cont") == "sq sq 16"
+    assert board.session.mode.image.code_pointer == pointer

@@ -2,6 +2,10 @@
 
 import re
 
+import pytest
+
+from fifth import FifthError
+
 
 def test_trace_follows_calls_between_its_two_words(board):
     assert board.run("var k\ndup * >: sq\n1 trace 3 sq >> k untrace k + ?") == "10"
@@ -54,3 +58,17 @@ def test_new_ends_the_watch_on_a_forgotten_variable(pc):
 
 def test_a_switch_is_a_command_unless_code_follows_on_its_line(pc):
     assert pc.run("show\nvar k\nunshow var other\nshow 1 >> k unshow >: f\n2 >> k f 3 >> k") == "[ k = 1 ]"
+
+
+def test_with_little_room_copies_are_sparse_and_with_none_nothing_is_lost(pc):
+    pc.run("var k\n" + "1 + " * 200 + ">> k >: f\nshow 0 f trace untrace unshow k ?")
+    image = pc.session.mode.image
+    image.code_pointer = image.kernel_code_start - 600
+    assert pc.run("show\n1 f") == "[ k = 201 ]"
+    assert "short of code space" in pc.said
+    pc.run("unshow")
+    pointer = image.code_pointer = image.kernel_code_start - 30
+    with pytest.raises(FifthError, match="the debugger needs room"):
+        pc.run("show\n1 f")
+    assert pc.run("unshow\n2 f k ?") == "202"
+    assert image.code_pointer == pointer
