@@ -41,6 +41,7 @@ class Stop:
     word: Span
     locals: Mapping[str, str]
     calls: Sequence[str]  # innermost first
+    source_frame: tuple[str, str] = ("", "")  # lines to put around what is defined here, to switch the mode and back
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from targets.ir.effects import Effect, Effects
 from targets.ir.generator import Generator
 from targets.ir.graph import Callee, Site
 from targets.ir.intrinsics import INTRINSICS
-from targets.ir.ops import Definition, Op, Space
+from targets.ir.ops import DEBUG, Definition, Op, Space
 from targets.memory_map import MemoryMap
 from targets.processor import Primitive, Processor
 
@@ -46,6 +46,7 @@ class Mark(NamedTuple):
     pinned: bool
 
 
+_JUMP_ROOM = 8  # a word with a STOP may have no code, yet the debugger must be able to write a jump over it
 LIVE_PREFIX = "live-"  # kernel variables that go back to zero when a run fails
 Word = Definition | str  # a name stands for a kernel word or a primitive
 # What a routine is filed under: ("code" or "entry", the word), or ("data", its bytes).
@@ -290,6 +291,8 @@ class Image:
         self._under_way.append(("code", word))
         generator = self._primitive(word) if isinstance(word, str) else compile_definition(self, word)
         self._under_way.pop()
+        if not self.compact and not isinstance(word, str) and len(word.body) < _JUMP_ROOM and _asks_debugger(word):
+            generator.asm.data(bytes(max(0, _JUMP_ROOM - generator.asm.largest_size())))
         return self._put_code(("code", word), generator, word)
 
     def _entry(self, word: Word) -> Routine:
@@ -378,6 +381,10 @@ class Image:
             fits = routine.end <= (space.start if routine.address < space.start else self.processor.address_limit)
         if not fits:
             raise BuildError(f"the code space is full: {len(routine.code)} more bytes do not fit in its {len(space)}")
+
+
+def _asks_debugger(word: Definition) -> bool:
+    return any(inner.operation is DEBUG for op in word.body for inner in op.body)
 
 
 def _name(word: Word) -> str:

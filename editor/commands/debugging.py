@@ -8,8 +8,8 @@ from dataclasses import replace
 from editor import dialogs
 from editor.commands import running
 from editor.compiler import DebugCommand, Status
-from editor.stack import WORKING, Refused
-from editor.text import Text
+from editor.stack import SOURCE, WORKING, Refused
+from editor.text import Position, Text
 from editor.workbench import Workbench
 
 _SECONDS_A_TRACED_WORD = 0.12
@@ -57,11 +57,25 @@ def stopped(bench: Workbench) -> Iterator[None]:
         with bench.keyboard.held_by(program=False), bench.stack.aside(Text()):
             bench.after_run()
             bench.picture_is_new = False
-            yield
+            with _framed_source(bench):
+                yield
     finally:
         bench.answer, bench.prompt, bench.menu, bench.full_pane, bench.output.diversion = outer
         bench.is_stopped, bench.run_started = False, time.monotonic()
         bench.status = replace(bench.status, stop=None)
+
+
+@contextmanager
+def _framed_source(bench: Workbench) -> Iterator[None]:
+    """What is defined at a stop belongs to the stopped mode, and the source must say so."""
+    before, after = bench.status.stop.source_frame if bench.status.stop else ("", "")
+    old = bench.stack.source.lines[:-1]
+    try:
+        yield
+    finally:
+        source, start = bench.stack.source, Position(len(old), 0)
+        if before and source.lines[: len(old)] == old and any(source.lines[len(old) :]):
+            bench.stack.show(source.replaced(start, start, before).appended(after).moved(source.cursor), SOURCE)
 
 
 def show_traced_word(bench: Workbench, status: Status) -> str | None:

@@ -38,6 +38,7 @@ class Copies:
         self.sparse: set[Definition] = set()  # the words whose copies have only the probes that were needed
         self.is_needed: Callable[[Probe], bool] | None = None  # while it is set, new copies are sparse
         self._made: WeakKeyDictionary[Definition, bool] = WeakKeyDictionary()  # all copies; True if it must stay
+        self.undiverted: dict[Definition, int] = {}  # the copies' entries, of words that could not be diverted
         self._image = mode.image
         self._plan_of = plan_of
         self._copies: dict[Definition, Definition] = {}
@@ -72,6 +73,7 @@ class Copies:
             yield
         except BuildError:
             self._image.rollback(mark)
+            self.undiverted.clear()
             self.forget_lost(texts)
             self._end_diversions(keep=patches)
             for word, address in aims.items():
@@ -101,6 +103,7 @@ class Copies:
 
     def lead_back(self) -> None:
         """Let no jump lead to a copy."""
+        self.undiverted.clear()
         self.forget_lost()
         self._end_diversions()
         for word in list(self._aims):
@@ -136,6 +139,7 @@ class Copies:
         self, diverted: Iterable[Definition], is_wanted: Callable[[Definition], bool], busy: bool, afresh: bool
     ) -> None:
         """Divert these words, and aim the stubs. Only `afresh`, with no run under way, are calls led back."""
+        self.undiverted.clear()
         routines = [routine for word in diverted for routine in self._divert(word, busy or not afresh)]
         aimed: set[Definition] = set()
         while words := [word for word in self._aims if word not in aimed]:
@@ -165,6 +169,7 @@ class Copies:
             jump = self._jump(routine.address, self._entry_of_copy(word) if is_free else self._detour(word))
             is_risky = len(jump) > len(routine.code) or (may_be_running and self._may_loop_into(routine, len(jump)))
             if is_risky and routine not in self._patches:
+                self.undiverted[word] = self._entry_of_copy(word)
                 continue
             if self._patches.get(routine) != jump:
                 self._patches[routine] = jump

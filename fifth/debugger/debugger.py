@@ -143,6 +143,10 @@ class Debugger:
         names = ", ".join(sorted(name for name in self._workshop.inlined_in_background() if key_of(name) in wanted))
         return names and f"a process that runs already may have {names} inlined; start it again to stop there"
 
+    def entry_instead(self, mode: Mode, word: Definition) -> int | None:
+        """For a remote call: the entry of the object's copy, if the object is too short to hold a jump to it."""
+        return self._copies[mode].undiverted.get(word) if mode in self._copies else None
+
     def text_failed(self, error: FifthError) -> None:
         """At a stop. The stopped program has not called that text, so it is left out of the report."""
         if self.stop is not None:
@@ -230,7 +234,7 @@ class Debugger:
 
     def _wait_at(self, frame: Frame, reason: str) -> None:
         self._spare_texts()
-        stop = self.stop = Stop(frame, reason, read_calls(frame, self._copies))
+        stop = self.stop = Stop(frame, reason, read_calls(frame, self._copies), self.session.mode)
         self.move = None
         try:
             with stopped_scope(frame):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from editor.compiler import Status
@@ -43,6 +44,10 @@ def _status_at(debugger: Debugger, frame: Frame, title: str, calls: Sequence[str
         title += f", {os.path.basename(place.source.path)}:{place.line}"
     stack, named = stack_and_locals(frame)
     shown = ShownStop(title[0].upper() + title[1:], place.source.text, (place.start, place.end), named, calls)
+    if debugger.stop and len(debugger.session.modes) > 1:
+        shown = replace(
+            shown, source_frame=(f"MODE {frame.mode.number}\n", f"MODE {debugger.stop.outer_mode.number}\n")
+        )
     mode = debugger.session.mode if debugger.stop else frame.mode
     return Status(mode.title.removeprefix("mode "), stack, _switches(debugger), shown)
 

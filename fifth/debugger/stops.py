@@ -47,6 +47,7 @@ class Stop:
     frame: Frame
     reason: str
     calls: Calls
+    outer_mode: Mode  # that the session was in, and returns to
 
     @property
     def title(self) -> str:

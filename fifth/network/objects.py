@@ -57,7 +57,9 @@ class Objects:
         mode = self._session.modes[mode_number]
         getattr(mode.target, "link", None)  # joins the hub when it is first asked for
         signature = definition.signature or Signature(0, 0)
-        return Callee(mode.number, mode.image.address_of(definition), signature.takes, signature.leaves)
+        debugger = self._session.debugger
+        entry = (debugger and debugger.entry_instead(mode, definition)) or mode.image.address_of(definition)
+        return Callee(mode.number, entry, signature.takes, signature.leaves)
 
 
 def compile_remote_call(compiler: Compiler, mode: int, definition: Definition, word: Token) -> None:

@@ -80,3 +80,9 @@ def test_a_stand_alone_program_ignores_the_debuggers_words(tmp_path, monkeypatch
         session.run("var k\nstop trace show watch k 5 >> k k ? build1 prog")
     assert main(["--run", "prog.COM"]) == 0
     assert capsys.readouterr().out == "5 "
+
+
+def test_words_that_are_shorter_than_a_jump_stop(pc):
+    pc.run("target 2 z80\nmode 2\nobj 0 0  1 rm >: nothing\nmode 1\nstop >: trap\nbreak nothing")
+    pc.run("nothing  %trap !  ( #2 stop )", "cont", "cont", "cont")
+    assert pc.stops == "1 stop stop"

@@ -78,3 +78,8 @@ def test_a_background_process_stops_while_the_user_edits(ipu):
     user.see("Stop in the text")
     user.type("quit{F1}")
     assert user.wait_for_exit() == 0
+
+
+def test_what_is_defined_at_a_stop_in_another_mode_goes_into_the_source_with_that_mode(desk):
+    desk.type("1 >: one  ( #0 stop ){F1}2 >: two{F1}{Alt-C}3 >: three{F1}")
+    assert desk.texts[0].split() == ["1", ">:", "one", "MODE", "0", "2", ">:", "two", "MODE", "1", "3", ">:", "three"]
