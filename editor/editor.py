@@ -35,7 +35,7 @@ class PaneConsole:
         return self.output.diversion is None  # a listing for the printer is not paged
 
     @property
-    def page_lines(self) -> int:
+    def visible_lines(self) -> int:
         """How many lines of a listing the pane can show at once."""
         return self.output.most_rows
 

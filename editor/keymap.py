@@ -12,7 +12,7 @@ from editor.submission import pull_back
 from editor.workbench import Menu, Message, Workbench
 
 MENU_KEY = "c-k"
-_WHEEL_LINES = 3
+WHEEL_LINES = 3
 
 
 class Action(NamedTuple):
@@ -138,7 +138,7 @@ def _perform(bench: Workbench, key: Key, motion: str) -> None:
     elif key.at:
         bench.stack.show(bench.stack.text.moved(key.at, selecting=key.name == "drag"))
     elif key.name.startswith("wheel-"):
-        writing.move(bench, key.name.removeprefix("wheel-"), lines=_WHEEL_LINES)
+        writing.move(bench, key.name.removeprefix("wheel-"), lines=WHEEL_LINES)
     elif key.name in ("up", "down") and searching.recall(bench, -1 if key.name == "up" else 1):
         return
     elif motion in writing.MOTIONS:

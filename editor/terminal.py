@@ -16,13 +16,12 @@ from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
 
 from editor.keyboard import HANG_UP, Key
-from editor.keymap import BINDINGS
+from editor.keymap import BINDINGS, WHEEL_LINES
 from editor.view import STYLES, View
 from editor.workbench import Workbench
 
 _SECONDS_PER_LOOK = 1 / 15  # for new output, a changed picture or another terminal size
 _PASTE_BURST = 64  # so many keys at once were pasted, on a terminal that does not say so
-_WHEEL_LINES = 3
 _NOT_KEYS = (Keys.CPRResponse, Keys.Vt100MouseEvent, Keys.WindowsMouseEvent, Keys.Ignore, Keys.SIGINT)
 _BUTTON_BITS = {MouseButton.LEFT: 1, MouseButton.RIGHT: 2}
 
@@ -102,7 +101,7 @@ class Terminal(UIControl):
         if kind in (MouseEventType.SCROLL_UP, MouseEventType.SCROLL_DOWN):
             up = kind is MouseEventType.SCROLL_UP
             if self._view.text_position(row, column) is None or self._bench.keyboard.busy:
-                self._bench.scroll_output(_WHEEL_LINES if up else -_WHEEL_LINES)
+                self._bench.scroll_output(WHEEL_LINES if up else -WHEEL_LINES)
                 return None
             self._bench.keyboard.put(Key("wheel-up" if up else "wheel-down"))
             return NotImplemented

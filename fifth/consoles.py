@@ -56,3 +56,23 @@ class MemoryConsole:
         self.output.clear()
         self.errors.clear()
         return printed
+
+
+def read_line(console: Console) -> str | None:
+    """None past the end of the input."""
+    keys: list[str] = []
+    try:
+        while (key := console.read_key(None)) not in ("\n", "\r"):
+            if key in ("\b", "\x7f"):
+                echo = "\b \b" * len(keys[-1:])
+                del keys[-1:]
+            else:
+                echo = key or ""
+                keys.append(echo)
+            if console.interactive:
+                console.write(echo)
+    except EOFError:
+        return "".join(keys) or None
+    if console.interactive:
+        console.write("\n")
+    return "".join(keys)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fifth import hooks
 from fifth.dictionary import Entry
 from fifth.errors import CompileError
 from fifth.meaning import Meaning, Scope
@@ -49,7 +48,11 @@ class Word(Entry):
         self.used = True
         if self.mode == compiler.scope.number:
             compile_call(compiler, ops.Op(ops.CALL, self.definition, word), self.name.text, word)
-        elif not any(hook(compiler, self, word) for hook in hooks.remote_call):
+        elif self.mode is not None and self.definition.signature is not None:
+            from fifth.network.objects import compile_remote_call
+
+            compile_remote_call(compiler, self.mode, self.definition, word)
+        else:
             raise CompileError(f"{compiler.scope.title} cannot reach {word.quoted} in mode {self.mode}", word)
 
     def address(self, compiler: Compiler, word: Token, scope: Scope) -> Number:

@@ -13,8 +13,6 @@ from targets.i8086.pc.host import KERNELS, PROCESSOR
 if TYPE_CHECKING:
     from fifth.session import Session
 
-# Kernel files that come before the PC's own in modes 0 and 1. Modules of `fifth.words` add theirs.
-FIRST_FILES: tuple[list[str], list[str]] = ([], [])
 KERNEL_ROOM = 3072  # bytes of mode 0's data that are left to its kernel
 
 
@@ -43,7 +41,7 @@ class _CompilerMode(Mode):
 def host_mode(session: Session, number: int) -> Mode:
     target = session.pc.mode1 if number else session.pc.mode0
     processor = PROCESSOR if number else replace(PROCESSOR, signed=False)
-    files = (*FIRST_FILES[number], *KERNELS)
+    files: tuple[str, ...] = ("pc/remote.5th", *KERNELS)
     constants = {"mode-0": number == 0, **kernel_constants(session.settings)}
     if number == 0:
         from fifth.extending.services import offer_services

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -80,7 +79,7 @@ class Kernel:
         table.builtins()
         self.processor = processor
         self.image = Image(processor, memory, self.definition, compact=compact, optimise=optimise)
-        self.files = tuple(dict.fromkeys((*files, *filter(_exists, PORTABLE_FILES))))
+        self.files = tuple(dict.fromkeys((*files, *PORTABLE_FILES)))
         self.constants = {**_machine_constants(processor, memory), **(constants or {})}
         self.soft_floats = not processor.float_unit
         self._indexes: dict[str, dict[str, _Item]] = {}
@@ -215,10 +214,6 @@ class Kernel:
         meaning = self.find(key) if key else None
         number = meaning.number() if meaning else None
         return number is not None and number.value != 0
-
-
-def _exists(file: str) -> bool:
-    return os.path.exists(os.path.join(kernel_files.FOLDER, file))
 
 
 def kernel_constants(settings: Settings) -> dict[str, int]:

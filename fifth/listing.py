@@ -102,7 +102,8 @@ def _show_paged(console: Console, *parts: list[str]) -> None:
     if not console.interactive:
         console.write("".join(f"{line}\n" for part in parts for line in part))
         return
-    height = min(_PAGE_LINES, max(shutil.get_terminal_size().lines - 2, 2))
+    rows = getattr(console, "visible_lines", None) or shutil.get_terminal_size().lines
+    height = min(_PAGE_LINES, max(rows - 2, 2))
     pages = [part[start : start + height] for part in parts for start in range(0, len(part), height)]
     for number, page in enumerate(pages):
         if number:

@@ -121,8 +121,6 @@ class Mode:
 
     def run(self, definition: Definition) -> None:
         """Run a text once. Its code space is used again."""
-        for hook in hooks.before_run:
-            hook(self)
         if self.session.debugger is None:
             self._run(definition)
             return

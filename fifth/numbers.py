@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
+from fifth import limits
 from fifth.errors import CompileError
 from fifth.reader import Token
 from fifth.splitter import Kind
@@ -39,6 +40,10 @@ class Number:
     form: Form = Form.DECIMAL
     code: ops.Definition | str | None = None
     mode: int | None = None  # the mode that an address belongs to
+
+    @property
+    def is_kernel_variable(self) -> bool:
+        return isinstance(self.code, str) and self.code.startswith("%")
 
 
 def literal(word: Token) -> Number:
@@ -101,13 +106,9 @@ def read_address(compiler: Compiler) -> Number:
     if meaning is None:
         raise compiler.unknown(word)
     number = meaning.address(compiler, word, scope)
-    if number.code is not None and number.mode is not None and not _is_kernel_variable(number):
+    if number.code is not None and number.mode is not None and not number.is_kernel_variable:
         compiler.session.mode_numbered(number.mode).expose(number.code)
     return replace(number, value=number.value + offset) if offset else number
-
-
-def _is_kernel_variable(number: Number) -> bool:
-    return isinstance(number.code, str) and number.code.startswith("%")
 
 
 def integer_of(compiler: Compiler, number: Number, word: Token) -> int:
@@ -138,11 +139,22 @@ def read_integer(compiler: Compiler, what: str, allowed: range | None = None) ->
     return value
 
 
+def read_mode_number(compiler: Compiler) -> int:
+    return read_integer(compiler, "a mode number", range(limits.MODES))
+
+
+def little_endian(value: int, size: int, word: Token) -> bytes:
+    """It must fit `size` bytes, signed or unsigned."""
+    if not -(1 << 8 * size - 1) <= value < 1 << 8 * size:
+        raise CompileError(f"{value} does not fit {8 * size} bits", word)
+    return (value % (1 << 8 * size)).to_bytes(size, "little")
+
+
 def compile_number(compiler: Compiler, number: Number, word: Token) -> None:
     bits = compiler.scope.processor.cell_bits
     if number.form is Form.FLOAT:
         compiler.emit(ops.FLOAT_LITERAL, number.value, word)
-    elif _is_kernel_variable(number) and number.mode == compiler.scope.number:
+    elif number.is_kernel_variable and number.mode == compiler.scope.number:
         cells = compiler.scope.processor.address_cells
         compiler.emit(ops.RUNTIME, number.code, word)
         if number.value:

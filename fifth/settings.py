@@ -52,7 +52,7 @@ def _is_text(value: object) -> bool:
     return isinstance(value, str) and value.strip() != "" and "\0" not in value
 
 
-def _is_encoding(value: Any) -> bool:
+def is_encoding(value: Any) -> bool:
     try:
         "a".encode(value)
     except (LookupError, TypeError, ValueError):
@@ -78,7 +78,7 @@ _RULES = {
     "check": _FLAG,
     "screen": _Rule("one of " + ", ".join(SCREENS), lambda value: value in SCREENS),
     "printer": _Rule("a file name", _is_text),
-    "encoding": _Rule('the name of an encoding, such as "cp437"', _is_encoding),
+    "encoding": _Rule('the name of an encoding, such as "cp437"', is_encoding),
     "ports": _Rule("a device or a pyserial URL", _is_text, _COM_KEYS),
     "port_bauds": dataclasses.replace(_BAUD, keys=_COM_KEYS),
     "targets": _Rule('"BOARD" or "BOARD@PORT" with a known board, such as "8051"', _is_target, _MODE_KEYS),

@@ -144,6 +144,16 @@ def emitter(operation: ops.Operation, operand: Any = None) -> Handler:
     return lambda compiler, word: compiler.ops.append(ops.Op(operation, operand, word))
 
 
+def with_argument(argument: int, kernel_word: str) -> Handler:
+    """A handler that compiles a call of a kernel word with a number on top."""
+
+    def handler(compiler: Compiler, word: Token) -> None:
+        compiler.emit(ops.LITERAL, argument, word)
+        compiler.emit(ops.RUNTIME, kernel_word, word)
+
+    return handler
+
+
 class Topic:
     """Adds words under one heading. `more` sets other fields of `Builtin`, such as `spellings` or `modes`."""
 

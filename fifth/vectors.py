@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import prod
 
+from fifth.variables import bytes_of
 from targets.faults import BuildError
 from targets.ir import entries, ops
 from targets.ir.entries import SUM, VECTOR, VECTOR_WRITE
@@ -109,7 +110,9 @@ class _Fusion:
             raise BuildError(f"a vector is given where one value is due: {_UNFINISHED}", op.place)
 
     def add_scalar_op(self, op: Op) -> None:
-        effect = entries.passable_call(op, self.processor.address_cells) or entries.effect(op, self.processor.address_cells)
+        effect = entries.passable_call(op, self.processor.address_cells) or entries.effect(
+            op, self.processor.address_cells
+        )
         if effect is None and not op.body and self.effect_of and (effect := self.effect_of(op)):
             op = Op(ops.BLOCK, effect, op.place, [op])
         if effect is None:
@@ -196,7 +199,7 @@ class _Fusion:
         )
 
     def size(self, access: Access) -> int:
-        return {Width.BYTE: 1, Width.FLOAT: 4}.get(access.width, self.processor.cell_bits // 8)
+        return bytes_of(access.width, self.processor.cell_bits)
 
     def element(self, term: _Term, start: int, height: int, indices: Sequence[int]) -> list[Op]:
         """Push one element of `term`, whose entries begin at `start`. All are positions in a stack of `height`."""

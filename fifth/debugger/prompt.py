@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from fifth.consoles import read_line
 from fifth.debugger.stops import Frame, Stop, stack_and_locals
 from fifth.errors import FifthError, RunError, excerpt, printable
 from fifth.source import Source
@@ -63,13 +64,9 @@ def _top(stack: list[str]) -> str:
 
 
 def _read_line(console: Console) -> str:
-    if read_line := getattr(console, "read_line", None):
-        return str(read_line())
-    line = ""
-    try:
-        while (key := console.read_key(None)) not in ("\n", "\r"):
-            line += key or ""
-    except EOFError:
-        if not line:
-            raise
+    if edit_line := getattr(console, "read_line", None):
+        return str(edit_line())
+    line = read_line(console)
+    if line is None:
+        raise EOFError
     return line

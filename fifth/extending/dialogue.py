@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from fifth import limits
 from fifth.compiler import Compiler, located
+from fifth.consoles import read_line
 from fifth.errors import CompileError, RunError
 from fifth.extending.text_input import END_OF_TEXT, EditedText
 from fifth.extending.uses import uses_under_way
@@ -24,29 +25,9 @@ if TYPE_CHECKING:
 _SAME_TEXT, _KEEP_OLD_TEXT = 0xFFFF, 0xFF  # values of CFLG; 0 asks for a new text
 
 
-def _read_line(session: Session) -> str | None:
-    """None past the end of the input."""
-    keys: list[str] = []
-    try:
-        while (key := session.console.read_key(None)) not in ("\n", "\r"):
-            if key in ("\b", "\x7f"):
-                echo = "\b \b" * len(keys[-1:])
-                del keys[-1:]
-            else:
-                echo = key or ""
-                keys.append(echo)
-            if session.console.interactive:
-                session.console.write(echo)
-    except EOFError:
-        return "".join(keys) or None
-    if session.console.interactive:
-        session.console.write("\n")
-    return "".join(keys)
-
-
 def _compile_input(session: Session, caller: host.Mode) -> None:
     if session.editor is None:
-        line = _read_line(session)
+        line = read_line(session.console)
         if line is None:
             raise RunFault(Fault.END_OF_INPUT, session.pc.trace())
         caller.push(_compile(session, line))
@@ -92,7 +73,7 @@ def _edit(session: Session, caller: host.Mode) -> None:
         text, second_key = session.editor.edit(edited.text if wish == _SAME_TEXT else "")
     else:
         lines = [edited.text] if wish == _SAME_TEXT else []
-        while (line := _read_line(session)) not in (None, END_OF_TEXT):
+        while (line := read_line(session.console)) not in (None, END_OF_TEXT):
             lines.append(f"{line}\n")
         text, second_key = "".join(lines), False
     if len(text) > limits.EDITED_TEXT:

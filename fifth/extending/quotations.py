@@ -13,7 +13,7 @@ from fifth.dictionary import Entry
 from fifth.errors import CompileError
 from fifth.extending.entries import CompilerFunction, Structure
 from fifth.meaning import Meaning, Scope
-from fifth.numbers import read_integer
+from fifth.numbers import read_mode_number
 from fifth.reader import Reader, Token
 from fifth.source import Place
 from fifth.splitter import Kind
@@ -135,4 +135,4 @@ def _keys(text: Place) -> Iterator[str]:
 
 
 def _read_mode(compiler: Compiler) -> int | None:
-    return read_integer(compiler, "a mode number", range(limits.MODES)) if compiler.reader.take("#") else None
+    return read_mode_number(compiler) if compiler.reader.take("#") else None

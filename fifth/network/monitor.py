@@ -2,13 +2,12 @@
 
 from functools import cache
 
+from fifth.image_code import ERASED, code_of
 from fifth.kernel import Kernel
 from targets.boards import BoardKind, Settings, board_kind
-from targets.ir.ops import Space
 from targets.link.messages import VERSION
 
 FRAMES_FILE = "link/frames.5th"
-_ERASED = b"\xff"
 
 
 def board_files(kind: BoardKind) -> list[str]:
@@ -32,9 +31,6 @@ def _build(board: str, items: tuple[tuple[str, int], ...]) -> bytes:
     files = (*board_files(kind), "link/monitor.5th", FRAMES_FILE)
     image = Kernel(kind.processor, kind.monitor_memory(settings), files, constants, compact=True).image
     boot = kind.boot(settings, image, image.address_of("monitor"))
-    origin = kind.origin(settings)
-    rom = bytearray(boot.ljust(image.code_pointer - origin, _ERASED))
-    for space, address, code in image.take_changes():
-        if space is Space.CODE:
-            rom[address - origin : address - origin + len(code)] = code
+    rom = code_of(image, kind.origin(settings), ERASED)
+    rom[: len(boot)] = boot
     return bytes(rom)

@@ -1,11 +1,10 @@
 """Options that concern the command as a whole."""
 
-import codecs
 from typing import Any
 
 from fifth.options import OPTIONS, CommandLine, Option, UsageError, add_options
 from fifth.session import Session
-from fifth.settings import Settings, describe
+from fifth.settings import Settings, describe, is_encoding
 
 _USAGE = """\
 usage: ipu [options] [FIFTH WORDS ...]
@@ -48,11 +47,8 @@ def _load_system(session: Session, name: str) -> None:
 
 
 def _set_encoding(settings: dict[str, Any], name: str) -> None:
-    try:
-        codecs.lookup(name)
-        "a".encode(name)
-    except (LookupError, ValueError):
-        raise UsageError(f"--encoding: there is no text encoding called '{name}'") from None
+    if not is_encoding(name):
+        raise UsageError(f"--encoding: there is no text encoding called '{name}'")
     settings["encoding"] = name
 
 

@@ -5,8 +5,8 @@ A word that fits where it was goes there. Any other goes where there is room, an
 
 from __future__ import annotations
 
+from fifth.image_code import jump_code
 from fifth.modes import Mode
-from targets.assembler import Label
 from targets.faults import BuildError
 from targets.image import Image, Routine
 from targets.ir.ops import Definition
@@ -17,7 +17,7 @@ Code = list[tuple[Definition, int | None]]  # the words in their old order, each
 def reserve_addresses(mode: Mode, code: Code) -> None:
     """Before anything is compiled for the mode."""
     image = mode.image
-    size = len(_jump(image, 0, mode.processor.address_limit // 2))
+    size = len(jump_code(image, 0, mode.processor.address_limit // 2))
     fixed = {address: word for word, address in code if address is not None}
     addresses = sorted(fixed)
     for address, following in zip(addresses, [*addresses[1:], mode.processor.address_limit], strict=False):
@@ -50,17 +50,8 @@ def _place_at(image: Image, word: Definition, address: int) -> bool:
 
 def _place_behind_jump(image: Image, word: Definition, reserved: Routine) -> None:
     image.islands["reserved", word] = reserved
-    jump = _jump(image, reserved.address, image.address_of(word))
+    jump = jump_code(image, reserved.address, image.address_of(word))
     del image.islands["reserved", word]
     if len(jump) > len(reserved.code):
         raise BuildError(f"'{word.name}' no longer fits at ${reserved.address:04X}")
     image.redirect_entry(word, Routine(word.name, reserved.address, jump, word))
-
-
-def _jump(image: Image, address: int, target: int) -> bytes:
-    generator = image.processor.generator(image, image.processor.generator.new_encoder())
-    onward = Label()
-    generator.jump(onward)
-    onward.address = target
-    code: bytes = generator.asm.assemble(address)
-    return code

@@ -14,10 +14,10 @@ from fifth.extending.quotations import Handle, Quotation
 from fifth.meaning import Meaning
 from fifth.numbers import Form, Number
 from fifth.reader import Token
+from fifth.rendezvous import Rendezvous
 from fifth.source import Source
 from fifth.splitter import Kind, key_of
 from fifth.variables import CELL_SIZES, Component, Layout, Variable
-from fifth.words.processes import Rendezvous
 from targets.ir import ops
 from targets.ir.ops import Access, Definition, MachineCode, Op, Signature, Space, Width
 

@@ -13,9 +13,9 @@ from fifth.extending.entries import CompilerFunction, Structure
 from fifth.extending.quotations import Handle, Quotation
 from fifth.modes import Mode
 from fifth.network.objects import Objects
+from fifth.rendezvous import Rendezvous
 from fifth.source import Place, Source
 from fifth.variables import Component, Layout, Variable
-from fifth.words.processes import Rendezvous
 from targets.ir.ops import Access, Definition, MachineCode, Op, Operation, Space
 
 if TYPE_CHECKING:

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from fifth.errors import CompileError
+from fifth.image_code import code_of
 from fifth.modes import Mode
-from fifth.standalone.program import Program, call, code_of
+from fifth.standalone.program import Program, call
 from fifth.standalone.strings import dos_strings
 from targets.i8086.encoder import Encoder
 from targets.i8086.pc import layout

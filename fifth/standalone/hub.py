@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from fifth.errors import CompileError
+from fifth.image_code import code_of
 from fifth.linked_mode import LinkedMode
 from fifth.modes import Mode
 from fifth.network.objects import MOVER, Objects, remote_callee
 from fifth.standalone.data import all_data, filled_parts
-from fifth.standalone.program import Program, call, code_of
+from fifth.standalone.program import Program, call
 from fifth.standalone.strings import dos_strings
 from targets.chips.uart8250 import BAUD_AT_DIVISOR_1
 from targets.image import Image

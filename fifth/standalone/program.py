@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fifth.errors import CompileError
+from fifth.image_code import jump_code
 from fifth.kernel import Kernel, KernelWord, kernel_constants
 from fifth.meaning import Meaning
 from fifth.modes import Mode
@@ -154,10 +155,9 @@ class Program:
                 continue
             # A word that needs the session cannot be part of the program, and need not be.
             with suppress(BuildError, CompileError):
-                word, generator = routine.definition, image.processor.generator
-                jump = generator(image, generator.new_encoder())
-                jump.jump(image.place(word).address if kind == "code" else image.address_of(word))
-                patch, at = jump.asm.assemble(routine.address), routine.address - where.start
+                word, at = routine.definition, routine.address - where.start
+                destination = image.place(word).address if kind == "code" else image.address_of(word)
+                patch = jump_code(image, routine.address, destination)
                 if len(patch) <= len(routine.code):  # what is shorter calls nothing, and works where it is
                     code[at : at + len(patch)] = patch
         return bytes(code)
@@ -169,11 +169,3 @@ def _is_complete(kernel: Kernel, name: str) -> bool:
     except CompileError:
         return False
     return all(kernel.has(word.removeprefix("%")) for word in reach.kernel_words)
-
-
-def code_of(image: Image, origin: int, filler: bytes = b"\0") -> bytearray:
-    code = bytearray(filler * (image.code_pointer - origin))
-    for space, address, data in image.take_changes():
-        if space is Space.CODE:
-            code[address - origin : address - origin + len(data)] = data
-    return code

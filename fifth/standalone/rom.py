@@ -4,9 +4,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from fifth.image_code import ERASED, code_of
 from fifth.modes import Mode
+from fifth.network.monitor import board_files
 from fifth.standalone.data import clearing, writing
-from fifth.standalone.program import Program, call, code_of
+from fifth.standalone.program import Program, call
 from targets.boards import BoardKind, Settings
 from targets.ir import ops
 from targets.ir.ops import Definition, Op, Space
@@ -14,7 +16,6 @@ from targets.processor import Linker, Primitive
 
 # A program ends in a jump to itself. One of these follows that jump, so that `ipu --run` can tell its exit status.
 END_MARKS = (b"\xffEND0", b"\xffEND1")
-ERASED = b"\xff"
 
 
 def _stay(mark: bytes, asm: Any, linker: Linker) -> None:
@@ -24,7 +25,7 @@ def _stay(mark: bytes, asm: Any, linker: Linker) -> None:
 
 def build_rom(mode: Mode, command: Definition, kind: BoardKind, settings: Settings) -> bytes:
     """The bytes from the board's origin on."""
-    files = ("standalone.5th", "rom.5th", *(name.removesuffix(".5th") + ".5th" for name in kind.kernels))
+    files = ("standalone.5th", "rom.5th", *board_files(kind))
     program = Program(mode, command, files)
     program.constants |= kind.constants(settings)
     program.before.append(call("uart-init"))

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from fifth.com_ports import ComPorts
 from fifth.errors import FifthError, RunError
+from fifth.image_code import ERASED
 from fifth.settings import Settings
-from fifth.standalone.rom import END_MARKS, ERASED
+from fifth.standalone.rom import END_MARKS
 from targets import boards
 from targets.console import Console, Decoder
 from targets.engine import Board, Scheduler

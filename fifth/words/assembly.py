@@ -30,8 +30,7 @@ def _look_up(compiler: Compiler, string: Token, name: str, offset: int) -> Value
     if meaning is None:
         return None
     number = meaning.address(compiler, word, compiler.scope)
-    is_kernel_variable = isinstance(number.code, str) and number.code.startswith("%")
-    if number.code is not None and number.mode == compiler.scope.number and not is_kernel_variable:
+    if number.code is not None and number.mode == compiler.scope.number and not number.is_kernel_variable:
         if not compiler.in_kernel:
             compiler.mode.expose(number.code)
         return Value(int(number.value), number.code)

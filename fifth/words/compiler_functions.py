@@ -4,7 +4,7 @@ from fifth.compiler import Compiler
 from fifth.dictionary import Name
 from fifth.errors import CompileError
 from fifth.extending.entries import CompilerFunction
-from fifth.numbers import Form, integer_of, read_number
+from fifth.numbers import Form, integer_of, little_endian, read_number
 from fifth.reader import Token
 from fifth.source import Place
 from fifth.table import Topic
@@ -45,18 +45,16 @@ def set_variable(compiler: Compiler, word: Token) -> None:
     operand = reader.peek()
     variable = read_number(compiler)
     compiler.served = served
-    is_code = variable and (isinstance(variable.code, Definition) or (variable.code or "%")[0] != "%")
+    is_code = variable and variable.code is not None and not variable.is_kernel_variable
     if variable is None or variable.form not in (Form.ADDRESS, Form.HEX) or is_code or (variable.mode or 0) > 1:
         raise CompileError("SET needs the address of a variable of mode 0, as in SET %level 7", operand)
     address, operand = integer_of(compiler, variable, operand), reader.peek()
     number = read_number(compiler)
     if number is None:
         raise reader.expected("the value")
-    value, size = integer_of(compiler, number, operand), _size_at(compiler, address)
-    if not -(1 << 8 * size - 1) <= value < 1 << 8 * size:
-        raise CompileError(f"{value} does not fit {8 * size} bits", operand)
+    data = little_endian(integer_of(compiler, number, operand), _size_at(compiler, address), operand)
     home.download()
-    home.target.write(Space.DATA, address, (value % (1 << 8 * size)).to_bytes(size, "little"))
+    home.target.write(Space.DATA, address, data)
     compiler.end_step_if_idle()
 
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from fifth import hooks, limits, numbers
 from fifth.compiler import Compiler
-from fifth.dictionary import Name
-from fifth.entries import Word
 from fifth.errors import CompileError
 from fifth.reader import Token
 from fifth.splitter import Kind
@@ -91,14 +90,13 @@ def _transfer(verb: str, compiler: Compiler, word: Token) -> None:
 
 def _hand_to_pc(compiler: Compiler, word: Token, job: Definition) -> None:
     """As a remote call, or at once for a mode that can make none."""
+    from fifth.network.objects import compile_remote_call
     from fifth.network.targets import ImageTarget
 
-    runs = not isinstance(compiler.mode.target, ImageTarget)
-    try:
-        if runs and any(hook(compiler, Word(Name(job.name), 1, job), word) for hook in hooks.remote_call):
+    if not isinstance(compiler.mode.target, ImageTarget):
+        with suppress(CompileError):
+            compile_remote_call(compiler, 1, job, word)
             return
-    except CompileError:
-        pass
     compiler.act_at_once(lambda *_: compiler.session.modes[1].run(job), word, StepKind.COMMAND)
 
 

@@ -1,12 +1,12 @@
 """Words that forget, hide and list names."""
 
-from fifth import hooks, limits, table
+from fifth import hooks, table
 from fifth.classes import Class
 from fifth.compiler import Compiler
 from fifth.declaring import class_named, read_name_word
 from fifth.dictionary import Entry, Key
 from fifth.errors import CompileError
-from fifth.numbers import read_integer
+from fifth.numbers import read_mode_number
 from fifth.reader import Token
 from fifth.splitter import Kind
 from fifth.variables import Component
@@ -21,7 +21,7 @@ def read_entry(compiler: Compiler) -> Entry:
     if reader.peek().kind is not Kind.NAME:
         if reader.peek().kind is not Kind.DECIMAL:
             raise reader.expected("a name")
-        mode = read_integer(compiler, "a mode number", range(limits.MODES))
+        mode = read_mode_number(compiler)
     word = read_name_word(compiler)
     key: Key = word.key
     owner, selector = class_named(compiler, word), reader.on_line()

@@ -5,16 +5,13 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fifth import hooks, host, limits, numbers
+from fifth import hooks, limits, numbers
 from fifth.compiler import Compiler
-from fifth.entries import Word
 from fifth.errors import CompileError, FifthError
 from fifth.reader import Token
 from fifth.splitter import Kind
 from fifth.table import Topic
-from targets.i8086.pc.host import DATA_SEGMENT
 from targets.i8086.pc.host import Mode as PcMode
-from targets.ir import ops
 
 if TYPE_CHECKING:
     from fifth.session import Session
@@ -82,7 +79,7 @@ def reload(compiler: Compiler, word: Token) -> None:
     session = compiler.session
     following = compiler.reader.on_line()
     if following is not None and following.kind is Kind.DECIMAL:
-        modes = [session.mode_numbered(numbers.read_integer(compiler, "a mode number", range(limits.MODES)))]
+        modes = [session.mode_numbered(numbers.read_mode_number(compiler))]
     else:
         modes = [session.mode] if session.mode.number > 1 else list(session.modes.values())
     targets = [mode.target for mode in modes if isinstance(mode.target, LinkTarget)]
@@ -96,7 +93,7 @@ def reload(compiler: Compiler, word: Token) -> None:
 def in_mode(compiler: Compiler, word: Token) -> None:
     from fifth.network.excursions import compile_excursion
 
-    compile_excursion(compiler, numbers.read_integer(compiler, "a mode number", range(limits.MODES)), word)
+    compile_excursion(compiler, numbers.read_mode_number(compiler), word)
 
 
 @words.code("KMOVE", "mode from mode to count KMOVE", "Copies bytes from the data of one mode to that of another.")
@@ -113,63 +110,6 @@ words.export(
     "listen",
     modes=(1,),
 )
-
-
-@words.command(
-    "MEM",
-    "MEM address [count];  MEM address, byte, …",
-    "Shows this mode's memory, 16 bytes a row, or changes it. On a terminal, keys page and change bytes.",
-)
-def view_memory(compiler: Compiler, word: Token) -> None:
-    from fifth.network.memory import ROW, MemoryView
-
-    reader, session = compiler.reader, compiler.session
-    place = reader.peek()
-    number = numbers.read_number(compiler)
-    if number is None:
-        raise reader.expected("an address")
-    address = numbers.integer_of(compiler, number, place)
-    mode = session.mode if number.mode is None else session.mode_numbered(number.mode)
-    mode.download()
-    limit = mode.processor.address_limit
-    if (number.form is numbers.Form.LONG or address >= limit and number.mode is not None) and mode.number < 2:
-        segment, address = divmod(address, limit)
-        if number.form is not numbers.Form.LONG:  # a variable outside the data segment
-            segment = segment + DATA_SEGMENT & 0xFFFF
-        board = session.pc.board
-        view = MemoryView(
-            session.console,
-            lambda at, count: b"".join(board.read(16 * segment + at + n & 0xFFFFF, 1) for n in range(count)),
-            lambda at, data: board.write(16 * segment + at & 0xFFFFF, data),
-            limit,
-            f"{segment:04X}.",
-        )
-    else:
-        space = ops.Space.CODE if number.code else ops.Space.DATA
-        view = MemoryView(session.console, partial(mode.target.read, space), partial(mode.target.write, space), limit)
-    new = bytearray()
-    while reader.on_line() and reader.take(","):
-        new.append(numbers.read_integer(compiler, "a byte", range(256)))
-    if not 0 <= address <= limit - max(len(new), 1):
-        raise CompileError(f"this is not in the memory of {mode.title}", place)
-    for offset, byte in enumerate(new):
-        view.write(address + offset, bytes([byte]))
-    if new:
-        return
-    count = numbers.optional_integer(compiler)
-    if count is None and session.console.interactive:
-        view.browse(address)
-    else:
-        view.show(address, ROW if count is None else count)
-
-
-def _call_object(compiler: Compiler, callee: Word, word: Token) -> bool:
-    from fifth.network.objects import compile_remote_call
-
-    if callee.mode is None or callee.definition.signature is None:
-        return False
-    compile_remote_call(compiler, callee.mode, callee.definition, word)
-    return True
 
 
 def _serve(session: Session, method: str, caller: PcMode) -> None:
@@ -199,7 +139,4 @@ def _forget_objects(session: Session) -> None:
 
 
 hooks.session_started.append(_start)
-hooks.remote_call.append(_call_object)
 hooks.words_forgotten.append(_forget_objects)
-for files in host.FIRST_FILES:
-    files.append("pc/remote.5th")

@@ -7,7 +7,7 @@ from fifth.compiler import Compiler
 from fifth.declaring import read_new_name
 from fifth.entries import Word
 from fifth.errors import CompileError
-from fifth.numbers import Form, compile_cells, integer_of, read_integer, read_number
+from fifth.numbers import Form, compile_cells, integer_of, little_endian, read_integer, read_number
 from fifth.reader import Token
 from fifth.source import Place
 from fifth.splitter import Kind
@@ -49,10 +49,7 @@ def _place_item(compiler: Compiler, size: int, word: Token) -> None:
     if size == 2 and isinstance(number.code, Definition) and number.mode == scope.number:
         place_bytes(compiler, (int(number.value) & 0xFFFF).to_bytes(2, "little"), word, number.code)
         return
-    value = integer_of(compiler, number, item)
-    if not -(1 << 8 * size - 1) <= value < 1 << 8 * size:
-        raise CompileError(f"{value} does not fit {8 * size} bits", item)
-    place_bytes(compiler, (value % (1 << 8 * size)).to_bytes(size, "little"), word)
+    place_bytes(compiler, little_endian(integer_of(compiler, number, item), size, item), word)
 
 
 def _place_list(size: int, compiler: Compiler, word: Token) -> None:

@@ -1,18 +1,17 @@
 """Starting processes, and making them wait for each other."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
-from fifth import hooks
+from fifth import hooks, limits
 from fifth.background import BYTE_POINTS, end_forgotten_processes, keep_processes_running
 from fifth.compiler import Compiler
 from fifth.declaring import declare_each, read_new_name
-from fifth.dictionary import Entry, Name
+from fifth.dictionary import Name
 from fifth.errors import CompileError
-from fifth.meaning import Scope
-from fifth.numbers import Form, Number, read_integer
+from fifth.numbers import read_integer
 from fifth.reader import Token
+from fifth.rendezvous import Rendezvous
 from fifth.table import Topic
 from targets.ir import ops
 from targets.ir.entries import nested, rearrange
@@ -23,7 +22,7 @@ hooks.after_run.append(keep_processes_running)
 hooks.words_forgotten.append(end_forgotten_processes)
 
 _PRIORITIES = {"l": 0, "h": -1}
-_MOVED_CELLS = range(COUNT_ON_TOP, 11)
+_MOVED_CELLS = range(COUNT_ON_TOP, limits.OBJECT_CELLS + 1)
 
 
 @words.code(
@@ -96,42 +95,6 @@ def on_break(compiler: Compiler, word: Token) -> None:
         compiler.emit(ops.RUNTIME, "set-break-routine", word)
 
     compiler.control_apart(word, install)
-
-
-@dataclass(eq=False, slots=True)
-class Rendezvous(Entry):
-    """A cell in which processes meet (SCPKT) or stand in line (QUEUE). `cell` is the scheduler's handle for it."""
-
-    cell: int
-    is_queue: bool
-
-    @property
-    def tag(self) -> str:
-        return f"{self.mode:X}="
-
-    @property
-    def writable(self) -> bool:
-        return True
-
-    def compile(self, compiler: Compiler, word: Token) -> None:
-        self.used = True
-        compiler.emit(ops.LITERAL, self.cell, word)
-        if self.is_queue:
-            compiler.control(word, ops.WRAP, ("enter-queue", "leave-queue"))
-        else:
-            compiler.emit(ops.RUNTIME, "meet", word)
-
-    def write(self, compiler: Compiler, word: Token) -> None:
-        compiler.emit(ops.LITERAL, self.cell, word)
-        compiler.emit(ops.RUNTIME, "reset-point", word)
-
-    def address(self, compiler: Compiler, word: Token, scope: Scope) -> Number:
-        if scope.processor.address_cells > 1:
-            raise CompileError(f"in an 8-bit mode {word.quoted} has no address", word)
-        return Number(self.cell, Form.ADDRESS, mode=self.mode)
-
-    def leaves_value(self, compiler: Compiler) -> bool:
-        return False
 
 
 def _declare(is_queue: bool, compiler: Compiler, word: Token) -> None:

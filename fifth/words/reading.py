@@ -1,6 +1,6 @@
 """Words that steer how the text is read."""
 
-from fifth import including, limits, numbers
+from fifth import including, numbers
 from fifth.compiler import Compiler
 from fifth.errors import CompileError
 from fifth.reader import Token
@@ -30,7 +30,7 @@ def include(compiler: Compiler, word: Token) -> None:
 
 @words.declaration("MODE", "MODE n", "Chooses the processor that text is compiled for and runs on.")
 def choose_mode(compiler: Compiler, word: Token) -> None:
-    number = numbers.read_integer(compiler, "a mode number", range(limits.MODES))
+    number = numbers.read_mode_number(compiler)
     compiler.session.mode = compiler.session.mode_numbered(number)
 
 

@@ -9,8 +9,7 @@ from fifth import hooks
 from fifth.compiler import Compiler
 from fifth.errors import RunError
 from fifth.reader import Token
-from fifth.table import Topic
-from fifth.words.devices import with_argument
+from fifth.table import Topic, with_argument
 from fifth.words.files import emit_file_name, pop_file_name
 from targets.i8086.pc.host import SCREENSHOT, Mode
 from targets.ir import ops

@@ -49,7 +49,7 @@ def compile_entry(image: Image, word: Word) -> Generator[Any]:
 
 
 def compile_detour(image: Image, effect: Effect | None, destination: int) -> Generator[Any]:
-    """Code to stand in for a word of this effect. It calls a memory-convention entry, and spares the other locations."""
+    """Code to stand in for a word of this effect. It calls a memory-convention entry, and spares other locations."""
     definition = Definition("", ())
     lowering = Lowering(Unit(image, definition, Summary(effect), Label(), []))
     held = lowering.block.parameters = [Value(image.processor.mask) for _ in range(image.processor.max_arguments)]

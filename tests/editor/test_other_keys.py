@@ -54,3 +54,11 @@ def test_the_status_line_shows_a_process_that_waits_for_the_user(ipu):
     user.type("i!{F1}")
     user.see("released")
     user.wait_until(lambda: "I!" not in user.rows[0])
+
+
+def test_a_page_of_a_listing_fits_the_output_pane(desk):
+    desk.bench.output.most_rows = 9
+    desk.paste("\n".join(f"{n} >: word{n}" for n in range(90)), "{F1}")
+    desk.type("list{F1}q")
+    lines = desk.output.splitlines()
+    assert len(lines) == 8 and "space for more" in lines[-1]

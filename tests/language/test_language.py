@@ -10,14 +10,12 @@
 
 import re
 from contextlib import nullcontext
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 from fifth import FifthError, Session
 from fifth.settings import Settings
-from fifth.table import BY_KEY, builtins
 from targets.boards import MODULES, board_kind
 
 FOLDER = Path(__file__).parent
@@ -33,12 +31,10 @@ def cell_bits(board):
 
 
 def runs():
-    builtins()
-    boards = ["host", *(board for board, module in MODULES.items() if "target" in BY_KEY and find_spec(module))]
     for path in sorted(FOLDER.rglob("*.5th")):
         wanted = " ".join(notes("boards", path.read_text(encoding="utf-8"))).split()
         assert set(wanted) <= {"host", "8-bit", "16-bit", "32-bit", *MODULES}, path
-        for board in boards:
+        for board in ("host", *MODULES):
             if not wanted or board in wanted or f"{cell_bits(board)}-bit" in wanted:
                 yield pytest.param(path, board, id=f"{path.relative_to(FOLDER).with_suffix('')}-{board}")
 

@@ -43,10 +43,11 @@ def random_text(chance, vocabulary):
 
 def random_compiler_function(chance, vocabulary):
     """Its body is mostly sound, so that it comes to run."""
-    services = (
+    listed = (
         "rdpar;token a, [ rm;wort;eol;pfx;rwc;komma;getline;3 >> lptr;lend >> lptr;99 >> lend;2 alloc;0 alloc+;ds;"
         "cp'nn;%v cp'sv;%w cpsr;%o cp'ob;%w %o cpsar;1 setmd;edit;inp rm;#1;>>text:;line:"
-    ).split(";")
+    )
+    services = listed.split(";")
     body = [
         chance.choice([chance.choice(services)] * 4 + [f"cp'{word}", f"m( {word} )"])
         for word in chance.choices(vocabulary, k=chance.randint(1, 5))
