@@ -13,10 +13,10 @@ from fifth.errors import FifthError, printable
 from fifth.options import OPTIONS, CommandLine, UsageError
 from fifth.session import Session
 from fifth.settings import Settings, SettingsError, load_settings
-from fifth.source_files import MAX_FILE_BYTES, UnreadableFile, decode_source
-from fifth.splitter import FILE_WORDS, split
+from fifth.standard_console import StandardConsole
 from fifth.table import import_all
-from fifth.terminal import StandardConsole
+from fifth.text.source_files import MAX_FILE_BYTES, UnreadableFile, decode_source
+from fifth.text.splitter import FILE_WORDS, split
 from targets.console import Console
 
 FAILED, BAD_USAGE, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
@@ -101,7 +101,7 @@ def _run(command: CommandLine, console: StandardConsole) -> int:
     make_session = partial(_new_session, command, settings)
     text, name = _text_of(command.words), "<command line>"
     if console.interactive and not any(text[start:end].lower() == "quit" for _, start, end in split(text)):
-        from fifth.interactive import interact
+        from fifth.editing.interactive import interact
 
         return interact(make_session, text)
     with make_session(console) as session:

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from fifth.source import Place
+from fifth.text.source import Place
 
 _CONTEXT = 100  # characters of a long line that are shown on either side of the caret
 

@@ -8,7 +8,7 @@ import sys
 import textwrap
 
 from fifth import table
-from fifth.splitter import key_of
+from fifth.text.splitter import key_of
 
 _WIDTH = 78
 _INTRODUCTION = """\

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fifth import kernel_files, table
-from fifth.compiler import Compiler
-from fifth.dictionary import Entry, Key, Name
-from fifth.entries import Constant, compile_call
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import Form, Number, compile_cells
 from fifth.kernel_files import Sort
-from fifth.meaning import Mark, Meaning, Scope
-from fifth.numbers import Form, Number, compile_cells
-from fifth.reader import Reader, Token
+from fifth.names.dictionary import Entry, Key, Name
+from fifth.names.entries import Constant, compile_call
+from fifth.names.meaning import Mark, Meaning, Scope
+from fifth.names.variables import Variable
 from fifth.settings import Settings
-from fifth.source import Source
-from fifth.variables import Variable
+from fifth.text.reader import Reader, Token
+from fifth.text.source import Source
 from targets.image import Image
 from targets.ir import ops
 from targets.ir.ops import Definition

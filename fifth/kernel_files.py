@@ -10,8 +10,8 @@ from functools import cache
 from typing import NamedTuple
 
 import kernels
-from fifth.source import Source
-from fifth.splitter import key_of
+from fifth.text.source import Source
+from fifth.text.splitter import key_of
 
 FOLDER = os.path.dirname(kernels.__file__)
 

@@ -11,12 +11,12 @@ from weakref import WeakSet
 
 from fifth import hooks, table
 from fifth.background import kernel_cell
-from fifth.dictionary import Entry, Key, Name
 from fifth.errors import CompileError
 from fifth.kernel import Kernel
-from fifth.meaning import Mark, Meaning
+from fifth.names.dictionary import Entry, Key, Name
+from fifth.names.meaning import Mark, Meaning
 from fifth.run_errors import explain_fault
-from fifth.source import Place
+from fifth.text.source import Place
 from targets import image
 from targets.faults import RunFault
 from targets.ir.ops import Definition, Space

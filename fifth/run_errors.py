@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from fifth.compiling.index_checks import explain_index
 from fifth.errors import FifthError, RunError
-from fifth.index_checks import explain_index
-from fifth.source import Place
+from fifth.text.source import Place
 from targets.faults import Fault, RunFault
 from targets.ir.graph import Site
 

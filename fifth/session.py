@@ -8,17 +8,17 @@ from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from fifth import hooks, limits, table
-from fifth.compiler import Compiler, located
+from fifth.compiling.compiler import Compiler, located
+from fifth.compiling.steps import Step
 from fifth.consoles import MemoryConsole, ProgramConsole
-from fifth.dictionary import Dictionary
 from fifth.errors import CompileError, FifthError, Quit
-from fifth.host import host_mode
 from fifth.modes import SETUP_WORDS, Mode, Setup
-from fifth.reader import Reader, Token
+from fifth.names.dictionary import Dictionary
+from fifth.pc_modes import host_mode
 from fifth.run_errors import explain_fault
 from fifth.settings import Settings
-from fifth.source import Place, Source
-from fifth.steps import Step
+from fifth.text.reader import Reader, Token
+from fifth.text.source import Place, Source
 from targets.console import Console
 from targets.faults import BuildError, RunFault
 from targets.i8086.pc.host import HostPc
@@ -26,7 +26,7 @@ from targets.ir.ops import Definition
 
 if TYPE_CHECKING:
     from fifth.debugger.debugger import Debugger
-    from fifth.editor_port import EditorPort
+    from fifth.editing.port import EditorPort
 
 Part = TypeVar("Part")
 

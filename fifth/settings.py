@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fifth.source_files import UnreadableFile, read_source
+from fifth.text.source_files import UnreadableFile, read_source
 
 FILE_NAME = "ipu.toml"
 FORMAT_VERSION = 1

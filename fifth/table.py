@@ -14,19 +14,19 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from fifth.classes import Class
-from fifth.dictionary import Name
+from fifth.compiling.numbers import Form, Number
+from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError
-from fifth.meaning import Meaning, Scope
-from fifth.numbers import Form, Number
-from fifth.reader import Token
-from fifth.splitter import key_of
-from fifth.steps import StepKind
-from fifth.variables import Variable
+from fifth.names.classes import Class
+from fifth.names.dictionary import Name
+from fifth.names.meaning import Meaning, Scope
+from fifth.names.variables import Variable
+from fifth.text.reader import Token
+from fifth.text.splitter import key_of
 from targets.ir import ops
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 Handler: TypeAlias = "Callable[[Compiler, Token], None]"
 

@@ -4,7 +4,7 @@ import ast
 from pathlib import Path
 
 from fifth import table
-from fifth.splitter import Kind, key_of, split
+from fifth.text.splitter import Kind, key_of, split
 
 TESTS = Path(__file__).parent
 

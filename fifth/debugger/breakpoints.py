@@ -9,8 +9,8 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from fifth.debugger.probes import Moment, Plan, Probe
-from fifth.source import Source
-from fifth.splitter import Kind, key_of, split
+from fifth.text.source import Source
+from fifth.text.splitter import Kind, key_of, split
 from targets.ir.ops import Definition
 
 Span = tuple[int, int]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from fifth.debugger.probes import ENTER, ENTRY_OF, LEAVE, PROBE, Plan, Probe
-from fifth.variables import Variable
+from fifth.names.variables import Variable
 from targets.assembler import Label
 from targets.faults import BuildError
 from targets.image import Mark, Routine

@@ -9,7 +9,6 @@ from itertools import takewhile
 from typing import TYPE_CHECKING, Any, Protocol
 
 from fifth.background import read_cells
-from fifth.classes import Class
 from fifth.debugger import boards
 from fifth.debugger.breakpoints import Breakpoint, Breakpoints
 from fifth.debugger.copies import Copies
@@ -22,7 +21,8 @@ from fifth.debugger.stops import Calls, Frame, Stop, is_in_interrupt, read_calls
 from fifth.debugger.workshop import Workshop
 from fifth.debugger.writes import Watch, Writes
 from fifth.errors import FifthError, RunError
-from fifth.splitter import key_of
+from fifth.names.classes import Class
+from fifth.text.splitter import key_of
 from targets.faults import BuildError
 from targets.ir.ops import Definition, Space
 

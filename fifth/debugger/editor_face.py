@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from editor.compiler import Status
 from editor.compiler import Stop as ShownStop
 from fifth.debugger.stops import Frame, Stop, stack_and_locals
-from fifth.editor_port import EditorPort
+from fifth.editing.port import EditorPort
 
 if TYPE_CHECKING:
     from fifth.debugger.debugger import Debugger

@@ -11,7 +11,7 @@ from fifth.debugger import boards
 from fifth.debugger.breakpoints import Breakpoints
 from fifth.debugger.probes import Plan, Probe, make_plan
 from fifth.debugger.writes import Writes
-from fifth.entries import Word
+from fifth.names.entries import Word
 from targets.ir.ops import MACHINE_CODE, Definition, Op
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from editor.compiler import DebugCommand
 from fifth.debugger.debugger import Move, debugger_of
 from fifth.errors import FifthError
 from fifth.session import Session
-from fifth.source import Source
-from fifth.splitter import key_of
+from fifth.text.source import Source
+from fifth.text.splitter import key_of
 from targets.faults import BuildError
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from fifth.source import Place
+from fifth.text.source import Place
 from targets.ir import entries, ops
 from targets.ir.ops import Access, Definition, Op, Operation, Space
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from fifth.consoles import read_line
 from fifth.debugger.stops import Frame, Stop, stack_and_locals
 from fifth.errors import FifthError, RunError, excerpt, printable
-from fifth.source import Source
+from fifth.text.source import Source
 from targets.console import Console
 
 if TYPE_CHECKING:

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fifth.debugger.stops import Frame
-from fifth.entries import Local
 from fifth.errors import CompileError
-from fifth.meaning import Meaning
-from fifth.reader import Token
-from fifth.splitter import key_of
+from fifth.names.entries import Local
+from fifth.names.meaning import Meaning
+from fifth.text.reader import Token
+from fifth.text.splitter import key_of
 from targets.ir.ops import Definition, Space
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 # Kernel variables, with their cells, that a failed text could leave wrong. The first is 0 meanwhile.
 _KEPT = {"live-output-level": 1, "live-debug-depth": 2, "live-preemption-off": 1}

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from fifth.debugger.probes import WHOLE_ARRAY, Moment, Probe, Write
 from fifth.debugger.stops import Frame, float_text
-from fifth.entries import Word
-from fifth.variables import Variable, bytes_of
+from fifth.names.entries import Word
+from fifth.names.variables import Variable, bytes_of
 from targets.ir.entries import locating_cells
 from targets.ir.ops import Access, Definition, Space, Width
 

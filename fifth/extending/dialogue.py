@@ -8,14 +8,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fifth import limits
-from fifth.compiler import Compiler, located
+from fifth.compiling.compiler import Compiler, located
 from fifth.consoles import read_line
 from fifth.errors import CompileError, RunError
+from fifth.extending.shared_cells import read_variable, write_variables
 from fifth.extending.text_input import END_OF_TEXT, EditedText
 from fifth.extending.uses import uses_under_way
-from fifth.extending.variables import read_variable, write_variables
-from fifth.reader import Reader
-from fifth.source import Source
+from fifth.text.reader import Reader
+from fifth.text.source import Source
 from targets.faults import BuildError, Fault, RunFault
 from targets.i8086.pc import host
 

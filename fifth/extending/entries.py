@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from fifth.dictionary import Entry
-from fifth.meaning import Scope
-from fifth.numbers import Form, Number
-from fifth.reader import Token
-from fifth.source import Place
-from fifth.variables import Variable
+from fifth.compiling.numbers import Form, Number
+from fifth.names.dictionary import Entry
+from fifth.names.meaning import Scope
+from fifth.names.variables import Variable
+from fifth.text.reader import Token
+from fifth.text.source import Place
 from targets.ir.ops import Definition
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 
 @dataclass(eq=False, slots=True)

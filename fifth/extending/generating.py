@@ -6,17 +6,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fifth.declaring import read_leading_integer, read_new_name
-from fifth.dictionary import Name
-from fifth.entries import Word
+from fifth.compiling.declaring import read_leading_integer, read_new_name
+from fifth.compiling.numbers import Number, compile_cells, compile_number
 from fifth.errors import CompileError
 from fifth.extending.entries import Structure
 from fifth.extending.quotations import Quotations
+from fifth.extending.shared_cells import read_variable, write_variables
 from fifth.extending.uses import Use, current_use
-from fifth.extending.variables import read_variable, write_variables
 from fifth.modes import Mode
-from fifth.numbers import Number, compile_cells, compile_number
-from fifth.variables import Layout
+from fifth.names.dictionary import Name
+from fifth.names.entries import Word
+from fifth.names.variables import Layout
 from fifth.words.machine_code import place_bytes
 from targets.i8086.pc import host
 from targets.ir import ops

@@ -7,13 +7,13 @@ from decimal import Context
 from typing import TYPE_CHECKING
 
 from fifth import limits
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import Form, integer_of, read_number
 from fifth.errors import CompileError
 from fifth.extending import text_input
+from fifth.extending.shared_cells import address_of, write_variables
 from fifth.extending.uses import uses_under_way
-from fifth.extending.variables import address_of, write_variables
-from fifth.numbers import Form, integer_of, read_number
-from fifth.splitter import Kind, key_of
+from fifth.text.splitter import Kind, key_of
 from fifth.words.keyboard import capital
 from targets import console
 from targets.i8086.pc import host

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 from weakref import WeakValueDictionary
 
 from fifth import limits
-from fifth.compiler import Compiler
-from fifth.dictionary import Entry
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import read_mode_number
 from fifth.errors import CompileError
 from fifth.extending.entries import CompilerFunction, Structure
-from fifth.meaning import Meaning, Scope
-from fifth.numbers import read_mode_number
-from fifth.reader import Reader, Token
-from fifth.source import Place
-from fifth.splitter import Kind
+from fifth.names.dictionary import Entry
+from fifth.names.meaning import Meaning, Scope
+from fifth.text.reader import Reader, Token
+from fifth.text.source import Place
+from fifth.text.splitter import Kind
 from targets.ir import ops
 
 if TYPE_CHECKING:

@@ -11,10 +11,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fifth.compiler import Compiler
-from fifth.extending.variables import address_of, read_variable, write_variables
-from fifth.reader import Reader
-from fifth.source import Source
+from fifth.compiling.compiler import Compiler
+from fifth.extending.shared_cells import address_of, read_variable, write_variables
+from fifth.text.reader import Reader
+from fifth.text.source import Source
 from targets.ir.ops import Space
 
 if TYPE_CHECKING:

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from fifth import limits
-from fifth.declaring import all_or_none
+from fifth.compiling.declaring import all_or_none
+from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError, FifthError, RunError
 from fifth.extending.entries import CompilerFunction, Structure
+from fifth.extending.shared_cells import read_variable, write_variables
 from fifth.extending.text_input import SourceWindow
-from fifth.extending.variables import read_variable, write_variables
-from fifth.reader import Token
-from fifth.steps import StepKind
+from fifth.text.reader import Token
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
     from fifth.session import Session
 
 

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from fifth.modes import Mode
-from fifth.source import Place
+from fifth.text.source import Place
 from targets.engine import Machine
 from targets.engine.probes import Profile
 

@@ -4,15 +4,15 @@ import textwrap
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from fifth.classes import Class
-from fifth.dictionary import Entry
-from fifth.entries import Constant, Word
+from fifth.compiling.numbers import Form
 from fifth.inspecting.effects import effect_text
 from fifth.modes import Mode
-from fifth.numbers import Form
-from fifth.source import Place
+from fifth.names.classes import Class
+from fifth.names.dictionary import Entry
+from fifth.names.entries import Constant, Word
+from fifth.names.variables import Component, Layout, Variable
 from fifth.table import Builtin
-from fifth.variables import Component, Layout, Variable
+from fifth.text.source import Place
 from targets.disassembly import disassemble
 from targets.image import Routine
 from targets.ir import ops

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from fifth import hooks
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
 from fifth.network.objects import Objects, check_may_call, compile_remote_call
-from fifth.reader import Token
+from fifth.text.reader import Token
 from targets.image import Mark
 from targets.ir import ops
 from targets.ir.entries import nested

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fifth import numbers
-from fifth.compiler import Compiler
-from fifth.entries import Word
+from fifth.compiling import numbers
+from fifth.compiling.compiler import Compiler
 from fifth.errors import CompileError
-from fifth.linked_mode import LINKS, LinkedMode, define_mode
+from fifth.names.entries import Word
+from fifth.network.linked_mode import LINKS, LinkedMode, define_mode
 from fifth.network.routes import Route
-from fifth.reader import Token
+from fifth.text.reader import Token
 from targets.ir import ops
 from targets.ir.ops import Definition, Op
 

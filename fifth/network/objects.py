@@ -10,9 +10,9 @@ from targets.ir.ops import COUNT_ON_TOP, Definition, Op, Signature
 from targets.link.hub import Callee
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
-    from fifth.reader import Token
+    from fifth.compiling.compiler import Compiler
     from fifth.session import Session
+    from fifth.text.reader import Token
 
 BUILT_IN = -1  # in place of a mode, for the two objects that the host itself provides
 DEBUGGER, MOVER = 0, 1

@@ -13,7 +13,7 @@ from targets.link.messages import Cells
 from targets.link.simulated import SimulatedLine
 
 if TYPE_CHECKING:
-    from fifth.linked_mode import LinkedMode
+    from fifth.network.linked_mode import LinkedMode
     from targets.engine import Board
     from targets.ir.ops import Definition
 

@@ -20,7 +20,7 @@ from targets.link.simulated import SimulatedLine
 from targets.target import Simulation
 
 if TYPE_CHECKING:
-    from fifth.linked_mode import LinkedMode
+    from fifth.network.linked_mode import LinkedMode
 
 
 class LinkTarget:

@@ -18,7 +18,7 @@ from targets.link.messages import Cells
 from targets.link.simulated import Supervisor
 
 if TYPE_CHECKING:
-    from fifth.linked_mode import LinkedMode
+    from fifth.network.linked_mode import LinkedMode
 
 _OUTGOING, _STATE, _INCOMING = 9, 10, 11  # host services
 _NO_BYTE, _SENDER_ENDS = -1, -2

@@ -9,7 +9,7 @@ from fifth.settings import Settings
 def _run_program(command: CommandLine, settings: Settings) -> int:
     from fifth.board_settings import BoardError, board_names, find_board
     from fifth.standalone.running import run_com, run_image
-    from fifth.terminal import StandardConsole
+    from fifth.standard_console import StandardConsole
 
     path = Path(command.value("--run") or "")
     board = (command.value("--board") or ("pc" if path.suffix.lower() == ".com" else "")).lower()

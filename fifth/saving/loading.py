@@ -7,19 +7,19 @@ from base64 import b64decode
 from typing import TYPE_CHECKING
 
 from fifth import limits, table
-from fifth.compiler import Compiler
-from fifth.entries import Word
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import read_integer
 from fifth.errors import FifthError
 from fifth.extending.entries import CompilerFunction, Structure
-from fifth.linked_mode import define_mode
 from fifth.modes import SETUP_WORDS, Mode, ModeMark, Setup
+from fifth.names.entries import Word
+from fifth.network.linked_mode import define_mode
 from fifth.network.objects import MAX_OBJECTS, Objects
-from fifth.numbers import read_integer
-from fifth.reader import Reader
 from fifth.saving import container, placing
 from fifth.saving.container import BadSystem
 from fifth.saving.reading import MODES, DocumentReader, Json, integer, typed
-from fifth.source import Place
+from fifth.text.reader import Reader
+from fifth.text.source import Place
 from targets.faults import BuildError
 from targets.ir.ops import Definition, Space
 

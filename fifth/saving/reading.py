@@ -6,18 +6,18 @@ from base64 import b64decode
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fifth import limits, table
-from fifth.classes import Class
-from fifth.dictionary import Entry, Name
-from fifth.entries import Constant, Word
+from fifth.compiling.numbers import Form, Number
 from fifth.extending.entries import CompilerFunction, Structure
 from fifth.extending.quotations import Handle, Quotation
-from fifth.meaning import Meaning
-from fifth.numbers import Form, Number
-from fifth.reader import Token
-from fifth.rendezvous import Rendezvous
-from fifth.source import Source
-from fifth.splitter import Kind, key_of
-from fifth.variables import CELL_SIZES, Component, Layout, Variable
+from fifth.names.classes import Class
+from fifth.names.dictionary import Entry, Name
+from fifth.names.entries import Constant, Word
+from fifth.names.meaning import Meaning
+from fifth.names.rendezvous import Rendezvous
+from fifth.names.variables import CELL_SIZES, Component, Layout, Variable
+from fifth.text.reader import Token
+from fifth.text.source import Source
+from fifth.text.splitter import Kind, key_of
 from targets.ir import ops
 from targets.ir.ops import Access, Definition, MachineCode, Op, Signature, Space, Width
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 from base64 import b64encode
 from typing import TYPE_CHECKING, Any
 
-from fifth.classes import Class
-from fifth.dictionary import Entry
-from fifth.entries import Constant, Word
 from fifth.errors import CompileError
 from fifth.extending.entries import CompilerFunction, Structure
 from fifth.extending.quotations import Handle, Quotation
 from fifth.modes import Mode
+from fifth.names.classes import Class
+from fifth.names.dictionary import Entry
+from fifth.names.entries import Constant, Word
+from fifth.names.rendezvous import Rendezvous
+from fifth.names.variables import Component, Layout, Variable
 from fifth.network.objects import Objects
-from fifth.rendezvous import Rendezvous
-from fifth.source import Place, Source
-from fifth.variables import Component, Layout, Variable
+from fifth.text.source import Place, Source
 from targets.ir.ops import Access, Definition, MachineCode, Op, Operation, Space
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Mapping
 
 from fifth.modes import Mode
+from fifth.names.variables import Variable
 from fifth.network.targets import LinkTarget
 from fifth.standalone.reach import Reach, addresses_in
-from fifth.variables import Variable
 from targets.ir import ops
 from targets.ir.ops import Access, Op, Space, Width
 from targets.link.loader import Memory

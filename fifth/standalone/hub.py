@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from fifth.errors import CompileError
 from fifth.image_code import code_of
-from fifth.linked_mode import LinkedMode
 from fifth.modes import Mode
+from fifth.network.linked_mode import LinkedMode
 from fifth.network.objects import MOVER, Objects, remote_callee
 from fifth.standalone.data import all_data, filled_parts
 from fifth.standalone.program import Program, call

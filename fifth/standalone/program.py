@@ -7,8 +7,8 @@ from dataclasses import replace
 from fifth.errors import CompileError
 from fifth.image_code import jump_code
 from fifth.kernel import Kernel, KernelWord, kernel_constants
-from fifth.meaning import Meaning
 from fifth.modes import Mode
+from fifth.names.meaning import Meaning
 from fifth.standalone.data import has_run, initialising, reachable_data
 from fifth.standalone.reach import Reach, addresses_in, named_by
 from targets.faults import BuildError

@@ -2,10 +2,10 @@
 
 import math
 
-from fifth.algebra import closes_bar, open_bar
-from fifth.compiler import Compiler
-from fifth.reader import Token
+from fifth.compiling.algebra import closes_bar, open_bar
+from fifth.compiling.compiler import Compiler
 from fifth.table import Topic
+from fifth.text.reader import Token
 from targets.ir import ops
 from targets.ir.entries import SUM
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import integer_of
 from fifth.errors import CompileError
-from fifth.numbers import integer_of
-from fifth.reader import Token
-from fifth.source import Place
-from fifth.splitter import Kind, key_of
+from fifth.names.variables import Variable, bytes_of
 from fifth.table import Topic
-from fifth.variables import Variable, bytes_of
+from fifth.text.reader import Token
+from fifth.text.source import Place
+from fifth.text.splitter import Kind, key_of
 from targets.ir import ops
 
 if TYPE_CHECKING:

@@ -1,14 +1,14 @@
 """Words that define compiler functions, and those that mode 0 has for writing them."""
 
-from fifth.compiler import Compiler
-from fifth.dictionary import Name
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import Form, integer_of, little_endian, read_number
 from fifth.errors import CompileError
 from fifth.extending.entries import CompilerFunction
-from fifth.numbers import Form, integer_of, little_endian, read_number
-from fifth.reader import Token
-from fifth.source import Place
+from fifth.names.dictionary import Name
+from fifth.names.variables import Variable, bytes_of
 from fifth.table import Topic
-from fifth.variables import Variable, bytes_of
+from fifth.text.reader import Token
+from fifth.text.source import Place
 from targets.ir import ops
 from targets.ir.ops import Definition, Space
 

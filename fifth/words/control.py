@@ -1,9 +1,9 @@
 """Brackets, branches, loops and calls."""
 
-from fifth.compiler import Compiler, Frame, Reach
+from fifth.compiling.compiler import Compiler, Frame, Reach
 from fifth.errors import CompileError
-from fifth.reader import Token
 from fifth.table import Topic
+from fifth.text.reader import Token
 from targets.ir import ops
 
 words = Topic("Control")

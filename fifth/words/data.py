@@ -3,14 +3,14 @@
 from functools import partial
 
 from fifth import limits
-from fifth.classes import Class
-from fifth.compiler import Compiler
-from fifth.declaring import declare_each, read_class_in_brackets, read_leading_integer, read_new_name
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.declaring import declare_each, read_class_in_brackets, read_leading_integer, read_new_name
+from fifth.compiling.numbers import read_integer
 from fifth.errors import CompileError
-from fifth.numbers import read_integer
-from fifth.reader import Token
+from fifth.names.classes import Class
+from fifth.names.variables import CELL_SIZES, PROCESS_BASE, Component, Layout, Variable
 from fifth.table import Topic
-from fifth.variables import CELL_SIZES, PROCESS_BASE, Component, Layout, Variable
+from fifth.text.reader import Token
 from targets.ir import ops
 from targets.ir.ops import Access, Space, Width
 

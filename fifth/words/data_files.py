@@ -6,14 +6,15 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from fifth import hooks, limits, numbers
-from fifth.compiler import Compiler
+from fifth import hooks, limits
+from fifth.compiling import numbers
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError
-from fifth.reader import Token
-from fifth.splitter import Kind
-from fifth.steps import StepKind
+from fifth.names.variables import Variable
 from fifth.table import Topic
-from fifth.variables import Variable
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 from fifth.words.files import read_file_name
 from targets import console
 from targets.i8086.pc import host

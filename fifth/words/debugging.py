@@ -6,14 +6,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fifth import hooks
-from fifth.compiler import Compiler
-from fifth.entries import Local, Word
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError
-from fifth.reader import Token
-from fifth.splitter import key_of
-from fifth.steps import StepKind
+from fifth.names.entries import Local, Word
+from fifth.names.variables import Variable
 from fifth.table import BY_KEY, Builtin, Topic
-from fifth.variables import Variable
+from fifth.text.reader import Token
+from fifth.text.splitter import key_of
 from fifth.words.dictionary import read_entry
 from targets.ir import ops
 

@@ -1,13 +1,14 @@
 """Words that end pending text, and those that make and use names."""
 
-from fifth import limits, numbers, table
-from fifth.compiler import Compiler
-from fifth.declaring import declare_each, is_reserved, read_class_in_brackets, read_name_word, read_new_name
-from fifth.entries import Constant, Local, Word
+from fifth import limits, table
+from fifth.compiling import numbers
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.declaring import declare_each, is_reserved, read_class_in_brackets, read_name_word, read_new_name
+from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError, Quit
-from fifth.reader import Token
-from fifth.source import Place
-from fifth.steps import StepKind
+from fifth.names.entries import Constant, Local, Word
+from fifth.text.reader import Token
+from fifth.text.source import Place
 from targets.ir import ops
 
 words = table.Topic("Definitions")

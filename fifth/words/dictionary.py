@@ -1,15 +1,15 @@
 """Words that forget, hide and list names."""
 
 from fifth import hooks, table
-from fifth.classes import Class
-from fifth.compiler import Compiler
-from fifth.declaring import class_named, read_name_word
-from fifth.dictionary import Entry, Key
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.declaring import class_named, read_name_word
+from fifth.compiling.numbers import read_mode_number
 from fifth.errors import CompileError
-from fifth.numbers import read_mode_number
-from fifth.reader import Token
-from fifth.splitter import Kind
-from fifth.variables import Component
+from fifth.names.classes import Class
+from fifth.names.dictionary import Entry, Key
+from fifth.names.variables import Component
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 
 words = table.Topic("The dictionary")
 
@@ -99,7 +99,7 @@ def _ends_line(compiler: Compiler) -> bool:
 
 @words.command("LIST", "LIST [class]", "Lists your words and then the built-in ones, or the members of a class.")
 def list_words(compiler: Compiler, word: Token) -> None:
-    from fifth import listing
+    from fifth.inspecting import listing
 
     following = compiler.reader.on_line()
     owner: Class | None = class_named(compiler, following) if following else None
@@ -112,7 +112,7 @@ def list_words(compiler: Compiler, word: Token) -> None:
 
 @words.command("ULIST", "ULIST [title]", "Lists your words and members with their addresses; u marks those never used.")
 def list_addresses(compiler: Compiler, word: Token) -> None:
-    from fifth import listing
+    from fifth.inspecting import listing
 
     title = compiler.reader.on_line()
     is_title = title is not None and title.key not in table.BY_KEY

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Callable
 
-from fifth.compiler import Compiler
-from fifth.editor_port import EditorPort
-from fifth.entries import Word
+from fifth.compiling.compiler import Compiler
+from fifth.editing.port import EditorPort
 from fifth.errors import CompileError
 from fifth.extending.entries import CompilerFunction
-from fifth.reader import Token
-from fifth.source import Place
-from fifth.splitter import key_of
+from fifth.names.entries import Word
 from fifth.table import Topic
+from fifth.text.reader import Token
+from fifth.text.source import Place
+from fifth.text.splitter import key_of
 
 words = Topic("The editor")
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fifth import hooks
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
 from fifth.errors import CompileError
-from fifth.reader import Token
 from fifth.table import Topic
+from fifth.text.reader import Token
 from targets import console
 from targets.i8086.pc.host import Mode
 from targets.ir import ops

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fifth import hooks, table
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
 from fifth.errors import CompileError
 from fifth.modes import Mode
-from fifth.reader import Token
+from fifth.text.reader import Token
 from fifth.words.dictionary import read_entry
 from targets.ir import ops
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fifth import hooks
-from fifth.compiler import Compiler
-from fifth.numbers import read_integer
-from fifth.reader import Token
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import read_integer
 from fifth.table import Topic, with_argument
+from fifth.text.reader import Token
 from targets.ir import ops
 
 if TYPE_CHECKING:

@@ -1,9 +1,9 @@
 """The keyboard, and taking a line of input apart."""
 
-from fifth.compiler import Compiler
-from fifth.reader import Token
-from fifth.splitter import Kind
+from fifth.compiling.compiler import Compiler
 from fifth.table import Topic
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 from targets import console
 from targets.ir import ops
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fifth import hooks, limits, numbers
-from fifth.compiler import Compiler
+from fifth import hooks, limits
+from fifth.compiling import numbers
+from fifth.compiling.compiler import Compiler
 from fifth.errors import CompileError, FifthError
-from fifth.reader import Token
-from fifth.splitter import Kind
 from fifth.table import Topic
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 from targets.i8086.pc.host import Mode as PcMode
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ _SERVICES = {4: "begin_call", 5: "poll_call", 6: "end_callback", 7: "begin_liste
     "Makes mode n a board (pc, 8051, z80, rv32): a simulated one, or the one on a serial device or pyserial URL.",
 )
 def target(compiler: Compiler, word: Token) -> None:
-    from fifth.linked_mode import define_mode
+    from fifth.network.linked_mode import define_mode
     from fifth.network.routes import Route
     from fifth.network.targets import LinkTarget
 
@@ -54,7 +55,7 @@ def target(compiler: Compiler, word: Token) -> None:
     "DEFMD", "DEFMD n -k", "Makes mode n a board like that of mode k, simulated until KFL says otherwise."
 )
 def define_like(compiler: Compiler, word: Token) -> None:
-    from fifth.linked_mode import define_mode
+    from fifth.network.linked_mode import define_mode
 
     number = numbers.read_integer(compiler, "a mode number", _LINKED_MODES)
     like = numbers.read_integer(compiler, "minus the mode to copy,", range(1 - limits.MODES, 1))
@@ -121,7 +122,7 @@ def _serve(session: Session, method: str, caller: PcMode) -> None:
 def _start(session: Session) -> None:
     session.pc.services |= {number: partial(_serve, session, method) for number, method in _SERVICES.items()}
     for number, where in session.settings.targets.items():
-        from fifth.linked_mode import define_mode
+        from fifth.network.linked_mode import define_mode
         from fifth.network.routes import Route
 
         board, _, port = where.partition("@")

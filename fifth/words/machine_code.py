@@ -3,16 +3,16 @@
 import struct
 from functools import partial
 
-from fifth.compiler import Compiler
-from fifth.declaring import read_new_name
-from fifth.entries import Word
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.declaring import read_new_name
+from fifth.compiling.numbers import Form, compile_cells, integer_of, little_endian, read_integer, read_number
+from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError
-from fifth.numbers import Form, compile_cells, integer_of, little_endian, read_integer, read_number
-from fifth.reader import Token
-from fifth.source import Place
-from fifth.splitter import Kind
-from fifth.steps import StepKind
+from fifth.names.entries import Word
 from fifth.table import Topic
+from fifth.text.reader import Token
+from fifth.text.source import Place
+from fifth.text.splitter import Kind
 from fifth.words.definitions import open_object
 from targets import console
 from targets.ir import ops

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 
-from fifth import numbers
-from fifth.compiler import Compiler
+from fifth.compiling import numbers
+from fifth.compiling.compiler import Compiler
 from fifth.errors import CompileError
-from fifth.reader import Token
 from fifth.table import Topic
+from fifth.text.reader import Token
 from targets.i8086.pc.host import DATA_SEGMENT
 from targets.ir import ops
 

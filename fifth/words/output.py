@@ -1,10 +1,10 @@
 """Printing numbers and characters."""
 
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import read_integer
 from fifth.errors import CompileError
-from fifth.numbers import read_integer
-from fifth.reader import Token
 from fifth.table import Topic
+from fifth.text.reader import Token
 from targets.ir import ops
 
 words = Topic("Output")

@@ -5,14 +5,14 @@ from functools import partial
 
 from fifth import hooks, limits
 from fifth.background import BYTE_POINTS, end_forgotten_processes, keep_processes_running
-from fifth.compiler import Compiler
-from fifth.declaring import declare_each, read_new_name
-from fifth.dictionary import Name
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.declaring import declare_each, read_new_name
+from fifth.compiling.numbers import read_integer
 from fifth.errors import CompileError
-from fifth.numbers import read_integer
-from fifth.reader import Token
-from fifth.rendezvous import Rendezvous
+from fifth.names.dictionary import Name
+from fifth.names.rendezvous import Rendezvous
 from fifth.table import Topic
+from fifth.text.reader import Token
 from targets.ir import ops
 from targets.ir.entries import nested, rearrange
 from targets.ir.ops import COUNT_ON_TOP, Op
@@ -136,6 +136,6 @@ words.declaration(
 
 @words.command("PS", "PS", "Lists the processes of this mode, and what each waits for.", needs="spawn")
 def list_processes(compiler: Compiler, word: Token) -> None:
-    from fifth.process_list import describe_processes
+    from fifth.inspecting.process_list import describe_processes
 
     compiler.session.console.write(describe_processes(compiler.mode))

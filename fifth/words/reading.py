@@ -1,11 +1,12 @@
 """Words that steer how the text is read."""
 
-from fifth import including, numbers
-from fifth.compiler import Compiler
+from fifth.compiling import numbers
+from fifth.compiling.compiler import Compiler
 from fifth.errors import CompileError
-from fifth.reader import Token
-from fifth.splitter import Kind
 from fifth.table import Topic
+from fifth.text import including
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 
 words = Topic("Reading the text")
 

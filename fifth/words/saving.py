@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
-from fifth.compiler import Compiler
-from fifth.dictionary import Name
-from fifth.entries import Word
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError
-from fifth.reader import Token
-from fifth.steps import StepKind
+from fifth.names.dictionary import Name
+from fifth.names.entries import Word
 from fifth.table import Topic
+from fifth.text.reader import Token
 from targets.ir import ops
 from targets.ir.ops import Definition
 

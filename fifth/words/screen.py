@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fifth import hooks
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
 from fifth.errors import RunError
-from fifth.reader import Token
 from fifth.table import Topic, with_argument
+from fifth.text.reader import Token
 from fifth.words.files import emit_file_name, pop_file_name
 from targets.i8086.pc.host import SCREENSHOT, Mode
 from targets.ir import ops

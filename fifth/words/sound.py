@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import read_integer
 from fifth.errors import CompileError
-from fifth.numbers import read_integer
-from fifth.reader import Token
-from fifth.splitter import Kind
 from fifth.table import Topic
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 from targets.i8086.pc.pit import TIMER_HZ
 from targets.ir import ops
 

@@ -1,9 +1,9 @@
 """Words that move cells on the stacks."""
 
-from fifth.algebra import term_growth
-from fifth.compiler import Compiler
-from fifth.reader import Token
+from fifth.compiling.algebra import term_growth
+from fifth.compiling.compiler import Compiler
 from fifth.table import Handler, Topic, emitter
+from fifth.text.reader import Token
 from targets.ir import ops
 
 words = Topic("Stack")

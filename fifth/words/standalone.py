@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
-from fifth import numbers
-from fifth.compiler import Compiler
+from fifth.compiling import numbers
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError
-from fifth.reader import Token
-from fifth.splitter import Kind
-from fifth.steps import StepKind
 from fifth.table import Topic
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 
 words = Topic("Stand-alone programs")
 

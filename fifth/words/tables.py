@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from fifth.compiler import Compiler
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import read_integer
 from fifth.errors import CompileError
-from fifth.numbers import read_integer
-from fifth.reader import Token
 from fifth.table import Topic
+from fifth.text.reader import Token
 from targets.ir import ops
 
 words = Topic("Data")

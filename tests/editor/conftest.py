@@ -7,7 +7,7 @@ import pytest
 from editor.commands.writing import MOTIONS
 from editor.keyboard import Key
 from editor.keymap import BINDINGS, handle_next_key, spelled
-from fifth.editor_adapter import connect
+from fifth.editing.adapter import connect
 from fifth.session import Session
 
 KEY_NAMES = {spelled(name): name for name in (*BINDINGS, *MOTIONS, "c-k", "s-left", "s-right", "s-down", "s-end")}

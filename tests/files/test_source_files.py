@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fifth import source_files
-from fifth.source_files import FileForm, UnreadableFile, decode_source, encode_source, read_source
+from fifth.text import source_files
+from fifth.text.source_files import FileForm, UnreadableFile, decode_source, encode_source, read_source
 
 PROGRAM = 'var año\n3 ² » año ;\n"Größe: " año ?\n'
 FORMS = [

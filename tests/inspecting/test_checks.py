@@ -4,7 +4,7 @@ import pytest
 
 from fifth import FifthError
 from fifth.cli import main
-from fifth.entries import Word
+from fifth.names.entries import Word
 
 
 @pytest.mark.parametrize(

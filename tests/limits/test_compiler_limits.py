@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fifth import FifthError, Session, limits
-from fifth.source_files import MAX_FILE_BYTES
+from fifth.text.source_files import MAX_FILE_BYTES
 from fifth.words.files import LONGEST_FILE_NAME
 from targets.link.frames import MAX_PAYLOAD
 from targets.link.link import MAX_COUNTED_CELLS, MAX_NESTING

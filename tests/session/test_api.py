@@ -7,8 +7,8 @@ import pytest
 
 import fifth
 from fifth import CompileError, RunError, Session
+from fifth.compiling.steps import StepKind
 from fifth.consoles import MemoryConsole
-from fifth.steps import StepKind
 
 
 @pytest.fixture

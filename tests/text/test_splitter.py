@@ -1,6 +1,6 @@
 import pytest
 
-from fifth.splitter import Kind, key_of, split
+from fifth.text.splitter import Kind, key_of, split
 
 
 def words(text):

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from fifth import kernel_files
 from fifth.errors import CompileError, FifthError, printable
-from fifth.source import Place, Source
-from fifth.source_files import UnreadableFile, read_source
+from fifth.text.source import Place, Source
+from fifth.text.source_files import UnreadableFile, read_source
 
 if TYPE_CHECKING:
     from fifth.session import Session

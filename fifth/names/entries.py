@@ -5,17 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fifth.dictionary import Entry
+from fifth.compiling.numbers import Form, Number, compile_number
 from fifth.errors import CompileError
-from fifth.meaning import Meaning, Scope
-from fifth.numbers import Form, Number, compile_number
-from fifth.reader import Token
-from fifth.source import Place
+from fifth.names.dictionary import Entry
+from fifth.names.meaning import Meaning, Scope
+from fifth.text.reader import Token
+from fifth.text.source import Place
 from targets.ir import ops
 
 if TYPE_CHECKING:
-    from fifth.classes import Class
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
+    from fifth.names.classes import Class
 
 
 def compile_call(compiler: Compiler, call: ops.Op, name: str, word: Token) -> None:

@@ -4,8 +4,8 @@ import unicodedata
 
 from fifth import limits
 from fifth.errors import CompileError
-from fifth.source import Place, Source
-from fifth.splitter import FILE_NAME, WORD, Kind, key_of
+from fifth.text.source import Place, Source
+from fifth.text.splitter import FILE_NAME, WORD, Kind, key_of
 
 _KINDS = (Kind.END, *Kind)
 _NAME = Kind.NAME

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from fifth.dictionary import Name
 from fifth.kernel import Kernel, kernel_constants
 from fifth.modes import Mode, ModeMark
+from fifth.names.dictionary import Name
 from targets.i8086.pc.host import KERNELS, PROCESSOR
 
 if TYPE_CHECKING:

@@ -6,12 +6,12 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
-from fifth.meaning import Mark, Meaning
-from fifth.source import Place
-from fifth.splitter import key_of
+from fifth.names.meaning import Mark, Meaning
+from fifth.text.source import Place
+from fifth.text.splitter import key_of
 
 if TYPE_CHECKING:
-    from fifth.classes import Class
+    from fifth.names.classes import Class
 
 Key: TypeAlias = "str | tuple[Class, str]"
 

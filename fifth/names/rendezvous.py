@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from fifth.compiler import Compiler
-from fifth.dictionary import Entry
+from fifth.compiling.compiler import Compiler
+from fifth.compiling.numbers import Form, Number
 from fifth.errors import CompileError
-from fifth.meaning import Scope
-from fifth.numbers import Form, Number
-from fifth.reader import Token
+from fifth.names.dictionary import Entry
+from fifth.names.meaning import Scope
+from fifth.text.reader import Token
 from targets.ir import ops
 
 

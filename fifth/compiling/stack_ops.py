@@ -6,12 +6,12 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from fifth.reader import Token
+from fifth.text.reader import Token
 from targets.image import Image
 from targets.ir import entries, ops
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 _WINDOW = 12  # so many operations back are searched for constants; more would make long texts slow
 _ARITHMETIC: dict[ops.Operation, Callable[[int, int], int]] = {
@@ -49,7 +49,7 @@ def fixed_effect(image: Image, op: ops.Op) -> tuple[int, int] | None:
         return 0, 1
     body: Sequence[ops.Op] = [op]
     if not entries.only_cells(body):
-        from fifth import floats
+        from fifth.compiling import floats
 
         body = floats.resolve(body, image.processor, soft_floats=True)
     effect = image.effect(ops.Definition("", body, soft_floats=True))

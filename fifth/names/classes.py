@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from fifth.dictionary import Entry
+from fifth.compiling.numbers import Number
 from fifth.errors import CompileError
-from fifth.meaning import Meaning, Scope
-from fifth.numbers import Number
-from fifth.reader import Token
-from fifth.variables import LAST_COMPONENT, Component
+from fifth.names.dictionary import Entry
+from fifth.names.meaning import Meaning, Scope
+from fifth.names.variables import LAST_COMPONENT, Component
+from fifth.text.reader import Token
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 
 @dataclass(eq=False, slots=True)

@@ -8,15 +8,16 @@ from enum import Enum
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from fifth import limits, numbers
-from fifth.algebra import Term, compile_algebraic, end_term
+from fifth import limits
+from fifth.compiling import numbers
+from fifth.compiling.algebra import Term, compile_algebraic, end_term
+from fifth.compiling.near_names import unknown_word
+from fifth.compiling.stack_ops import fixed_effect
+from fifth.compiling.steps import Step, StepKind
 from fifth.errors import CompileError, FifthError
-from fifth.meaning import Meaning, Scope
-from fifth.near_names import unknown_word
-from fifth.reader import Reader, Token
-from fifth.splitter import Kind
-from fifth.stack_ops import fixed_effect
-from fifth.steps import Step, StepKind
+from fifth.names.meaning import Meaning, Scope
+from fifth.text.reader import Reader, Token
+from fifth.text.splitter import Kind
 from targets import console
 from targets.faults import BuildError
 from targets.ir import ops
@@ -24,10 +25,10 @@ from targets.ir.entries import only_cells
 from targets.ir.ops import Definition, Op, Signature, Space
 
 if TYPE_CHECKING:
-    from fifth.dictionary import Name
-    from fifth.entries import Local
     from fifth.extending.quotations import Quotation
     from fifth.modes import Mode, ModeMark
+    from fifth.names.dictionary import Name
+    from fifth.names.entries import Local
     from fifth.session import Session
     from fifth.table import Handler
 
@@ -247,7 +248,7 @@ class Compiler:
         scope = self.scope
         definition.soft_floats = scope.soft_floats
         if not only_cells(definition.body):
-            from fifth import floats
+            from fifth.compiling import floats
 
             effect_of = partial(fixed_effect, scope.image)
             # Mode 0 computes with integers, although its PC has an 8087.

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from fifth.compiling.stack_ops import fixed_effect
 from fifth.errors import CompileError
-from fifth.meaning import Meaning
-from fifth.reader import Token
-from fifth.stack_ops import fixed_effect
+from fifth.names.meaning import Meaning
+from fifth.text.reader import Token
 from targets.ir import ops
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 _LOGIC, _CHAIN, _COMPARE, _ADD, _MULTIPLY, _NEGATE = range(6)
 _PRIORITY = {

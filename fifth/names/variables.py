@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from math import prod
 from typing import TYPE_CHECKING
 
-from fifth.dictionary import Entry, Key
+from fifth.compiling.index_checks import compile_checks
+from fifth.compiling.numbers import Form, Number
+from fifth.compiling.stack_ops import known_cells, sink
 from fifth.errors import CompileError
-from fifth.index_checks import compile_checks
-from fifth.meaning import Scope
-from fifth.numbers import Form, Number
-from fifth.reader import Token
-from fifth.stack_ops import known_cells, sink
+from fifth.names.dictionary import Entry, Key
+from fifth.names.meaning import Scope
+from fifth.text.reader import Token
 from targets.ir import ops
 from targets.ir.entries import VECTOR, VECTOR_WRITE
 from targets.ir.ops import Access, Space, Width
 
 if TYPE_CHECKING:
-    from fifth.classes import Class
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
+    from fifth.names.classes import Class
 
 CELL_SIZES = (8, 16, 32)
 PROCESS_BASE = "pid"  # the run-time word that gives the address of the process variables

@@ -20,16 +20,17 @@ from editor.compiler import (
     TokenKind,
 )
 from editor.editor import Editor, PaneConsole
-from fifth import splitter, table
+from fifth import table
 from fifth.background import kernel_cell
-from fifth.entries import Word
+from fifth.compiling.steps import StepKind
 from fifth.errors import FifthError, Quit
-from fifth.including import find_source
 from fifth.inspecting.effects import effect_text
+from fifth.names.entries import Word
 from fifth.session import Session
-from fifth.source_files import FileForm, UnreadableFile, encode_source, read_source
-from fifth.splitter import Kind
-from fifth.steps import StepKind
+from fifth.text import splitter
+from fifth.text.including import find_source
+from fifth.text.source_files import FileForm, UnreadableFile, encode_source, read_source
+from fifth.text.splitter import Kind
 from targets.console import Console
 from targets.faults import RunFault
 from targets.screen import Frame, TextFrame

@@ -4,13 +4,13 @@ import shutil
 from collections.abc import Iterable, Iterator
 
 from fifth import table
-from fifth.classes import Class
-from fifth.dictionary import Entry
-from fifth.entries import Constant, Word
 from fifth.extending.entries import CompilerFunction
 from fifth.inspecting.effects import effect_text
 from fifth.modes import Mode
-from fifth.variables import Component, Variable
+from fifth.names.classes import Class
+from fifth.names.dictionary import Entry
+from fifth.names.entries import Constant, Word
+from fifth.names.variables import Component, Variable
 from targets.console import Console
 
 _COLUMN = 26

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Protocol
 from fifth.errors import CompileError
 
 if TYPE_CHECKING:
-    from fifth.classes import Class
-    from fifth.compiler import Compiler
-    from fifth.dictionary import Entry, Key, Name
+    from fifth.compiling.compiler import Compiler
+    from fifth.compiling.numbers import Number
     from fifth.kernel import Kernel
-    from fifth.numbers import Number
-    from fifth.reader import Token
+    from fifth.names.classes import Class
+    from fifth.names.dictionary import Entry, Key, Name
+    from fifth.text.reader import Token
     from targets.image import Image
     from targets.ir.ops import Definition
     from targets.processor import Processor

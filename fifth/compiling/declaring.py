@@ -7,15 +7,15 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fifth import table
-from fifth.classes import Class
-from fifth.dictionary import Name
+from fifth.compiling.numbers import read_integer
 from fifth.errors import CompileError
-from fifth.numbers import read_integer
-from fifth.reader import Token
-from fifth.splitter import Kind
+from fifth.names.classes import Class
+from fifth.names.dictionary import Name
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 _PUNCTUATION = frozenset({"(", ")", ")q", "[", "]", "|", ",", "%", ">>", ">:", "²", "”"})
 

@@ -8,10 +8,10 @@ from targets.ir import ops
 from targets.ir.ops import Op, Space
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
     from fifth.modes import Mode
-    from fifth.reader import Token
-    from fifth.source import Place
+    from fifth.text.reader import Token
+    from fifth.text.source import Place
 
 
 def compile_checks(compiler: Compiler, word: Token, shape: tuple[int, ...]) -> None:

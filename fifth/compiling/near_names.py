@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fifth.dictionary import Entry
-from fifth.entries import Word
 from fifth.errors import CompileError
 from fifth.extending.entries import CompilerFunction
-from fifth.reader import Token
-from fifth.splitter import key_of
+from fifth.names.dictionary import Entry
+from fifth.names.entries import Word
+from fifth.text.reader import Token
+from fifth.text.splitter import key_of
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 _SIGNS = (";", "?", "+", "-", "*", "/", "=", "<", ">")
 

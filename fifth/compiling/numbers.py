@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 
 from fifth import limits
 from fifth.errors import CompileError
-from fifth.reader import Token
-from fifth.splitter import Kind
+from fifth.text.reader import Token
+from fifth.text.splitter import Kind
 from targets.ir import ops
 
 if TYPE_CHECKING:
-    from fifth.compiler import Compiler
+    from fifth.compiling.compiler import Compiler
 
 LARGEST_FLOAT = 3.4028235677973362e38  # anything larger rounds to infinity in IEEE single
 _LITERALS = (Kind.DECIMAL, Kind.HEX, Kind.CHARACTER, Kind.LONG_HEX, Kind.FLOAT)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
-from fifth import vectors
+from fifth.compiling import vectors
 from targets.faults import BuildError
 from targets.ir import entries, ops
 from targets.ir.ops import Op

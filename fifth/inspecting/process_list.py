@@ -2,8 +2,8 @@
 
 from fifth.background import BYTE_CLOCK_POINT, BYTE_USER_POINT, Process, children, kernel_cell
 from fifth.modes import Mode
-from fifth.rendezvous import Rendezvous
-from fifth.source import Place
+from fifth.names.rendezvous import Rendezvous
+from fifth.text.source import Place
 
 _SYSTEM_POINTS = (
     ("clock-sleepers", BYTE_CLOCK_POINT, "the clock (PTQ)"),

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fifth.board_settings import BoardError, find_board
-from fifth.dictionary import Name
 from fifth.errors import CompileError
 from fifth.kernel import Kernel, kernel_constants
 from fifth.modes import Mode
+from fifth.names.dictionary import Name
 from fifth.network.monitor import FRAMES_FILE, board_files
 from fifth.network.routes import Route
 from fifth.network.targets import ImageTarget, LinkTarget

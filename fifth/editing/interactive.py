@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import platformdirs
 
-from fifth.editor_adapter import connect
+from fifth.editing.adapter import connect
 from fifth.session import Session
 from targets.console import Console
 

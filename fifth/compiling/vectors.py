@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import prod
 
-from fifth.variables import bytes_of
+from fifth.names.variables import bytes_of
 from targets.faults import BuildError
 from targets.ir import entries, ops
 from targets.ir.entries import SUM, VECTOR, VECTOR_WRITE

@@ -1,0 +1,1 @@
+"""Joins a session to the editor, which knows nothing of Fifth."""

@@ -1,0 +1,1 @@
+"""Files and texts, and the words that they are split into."""
