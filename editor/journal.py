@@ -134,7 +134,7 @@ class Journal:
         write_atomically(self._path, encode(contents))
 
     def _keep_writing(self) -> None:
-        while self._changed.wait() and not self._closing.is_set():
+        # The pause comes first, so that the key which caused the change is on the screen before the work begins.
+        while self._changed.wait() and not self._closing.wait(_SECONDS_BETWEEN_WRITES):
             self._changed.clear()
             self.flush()
-            self._closing.wait(_SECONDS_BETWEEN_WRITES)

@@ -121,8 +121,8 @@ class Workbench:
         """Whether the text holds a line that is in no file."""
         if text.blank or any(text.lines is lines for lines in self.on_disk.values()):
             return False
-        written = [line for line in text.lines if line.strip()]
-        return all(written != [line for line in lines if line.strip()] for lines in self.on_disk.values())
+        written = tuple(filter(str.strip, text.lines))
+        return all(written != tuple(filter(str.strip, lines)) for lines in self.on_disk.values())
 
     def write_journal(self) -> None:
         texts = self.stack.all_texts
