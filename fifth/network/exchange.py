@@ -176,8 +176,11 @@ class Exchange:
     def _poll(self) -> None:
         self.hub.poll()
         for pid, waits in self._waits.items():
-            if waits and not waits[-1].making and (waits[-1].job.done or self._call_for(pid, waits[-1].listens_to)):
+            wait = waits[-1] if waits else None
+            if wait and not wait.making and (wait.job.done or self._call_for(pid, wait.listens_to)):
+                # Both are repeated until it polls, since either may come just before it pauses.
                 self._pc.wake()
+                self._pc.signal()
 
     def _advance(self) -> float | None:
         """Gives the boards a turn between commands."""

@@ -24,6 +24,8 @@ DEFAULT_TIMEOUT = 3.0  # seconds of silence that count as a dead link
 MAX_RESENDS = 40
 _LEAST_PATIENCE = 0.02
 _SMALLEST_BLOCK = 16
+_MAX_BABBLE = 4096  # bytes that may come in place of an answer
+_BUSY_CREDIT = 4  # of them, forgiven for each sign of life
 _LONGEST_PAUSE = 0.25  # between probes
 _SEARCH_PAUSE = 0.1
 _STOPS_BEFORE_RESET = 9
@@ -63,6 +65,7 @@ class Channel:
         pause = self._patience() + self._send(frame) * line.byte_time
         silence = 0.0
         resends = unanswered = 0
+        heard_from = self.bytes_received  # all since then has led nowhere
         refused = troubled = False
         self.awaiting = True
         while True:
@@ -73,7 +76,10 @@ class Channel:
                 heard = yield from self._listen(pause, hurry)
             if isinstance(heard, Frame) and self._answers(heard, frame):
                 break
+            if self.bytes_received - heard_from > _MAX_BABBLE + resends * MAX_WIRE_LENGTH:
+                raise LinkError(line.name, _complaint(noisy=True, runs=runs))
             if heard is Signal.BUSY and runs:
+                heard_from = min(heard_from + _BUSY_CREDIT, self.bytes_received)
                 silence, unanswered, refused = 0.0, 0, False
                 continue
             if heard is not None:

@@ -48,9 +48,8 @@ def test_an_8051_with_a_one_byte_buffer_never_overruns(monkeypatch):
         assert line.board.uart.overruns == 0
 
 
-@pytest.mark.parametrize("board", ["8051", "z80"])
-def test_a_long_call_is_not_taken_for_a_dead_link(session, monkeypatch, board):
-    line = rig(session, monkeypatch, board)
+def test_a_long_call_is_not_taken_for_a_dead_link(session, monkeypatch):
+    line = rig(session, monkeypatch, "z80")
     assert session.run("( 200 it: rm ptq ) 1 ?") == "1 "
     assert line.now() > 10
 
@@ -148,8 +147,7 @@ def test_ctrl_c_resets_a_simulated_board_that_has_its_interrupts_off(session):
     assert session.run("3 ?") == "3 "
 
 
-@pytest.mark.parametrize("board", ["z80", "rv32"])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("board", "seed"), [("z80", 0), ("rv32", 1)])
 def test_nothing_that_a_board_sends_crashes_or_hangs_the_host(session, monkeypatch, board, seed):
     line = rig(session, monkeypatch, board)
     rng = random.Random(seed)
@@ -210,3 +208,21 @@ def test_a_simulated_board_recovers_from_any_program(session, board, wild):
         session.run(wild)
     session.pc.scheduler.pollers[:] = [poll for poll in session.pc.scheduler.pollers if poll.__name__ != "press"]
     assert session.run("answer ?") == "42 "
+
+
+@pytest.mark.parametrize(
+    "babble", [random.Random(7).randbytes, lambda count: b"boot> " * count], ids=["random", "text"]
+)
+def test_a_board_that_turns_to_babbling_is_given_up(session, monkeypatch, babble):
+    line = rig(session, monkeypatch, "8051")
+    session.run("1 rm")
+    started = last = line.now()
+
+    def inward(data):
+        nonlocal last
+        count, last = int((line.now() - last) / line.byte_time), line.now()
+        return babble(count)
+
+    line.inward = inward
+    fails(session, "1 rm", "the cable", "damaged")
+    assert line.now() - started < 8

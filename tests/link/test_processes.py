@@ -84,3 +84,12 @@ def test_ctrl_c_ends_the_processes_on_boards_too(session):
     with pytest.raises(KeyboardInterrupt):
         session.run("rep: ptq")
     assert session.run("count dup 5 > ? ( 5 it: rm ptq ) count - ?") == "-1 0 "
+
+
+def test_a_high_process_gets_its_answer_at_once_although_a_low_one_is_busy(session):
+    session.run("target 2 z80\nmode 2\nobj 1 1 1 + >: next\n0 rm ;\nmode 1\nvar n")
+    before = session.pc.scheduler.now
+    assert session.run("( p#h rm 0 ( 20 it: rm next ) >> n ) ( rep: n c( br )q ) n ?") == "20 "
+    assert session.pc.scheduler.now - before < 10 * TICK
+    with pytest.raises(FifthError, match="deadlock"):
+        session.run("scpkt never\nnever")

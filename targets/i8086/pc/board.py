@@ -160,7 +160,7 @@ class PcBoard(Board):
             (self.pic.request if asks else self.pic.withdraw)(line)
         self.machine.interrupt_request = bool(self.pic.pending)
 
-    def _request(self, line: int) -> None:
+    def request(self, line: int) -> None:
         self.pic.request(line)
         self.machine.interrupt_request = bool(self.pic.pending)
 
@@ -191,7 +191,7 @@ class PcBoard(Board):
             return
         ticks = self.timer.counters[0].take_edges()
         if ticks and self.is_hooked(0x08, 0x1C):
-            self._request(_TIMER_LINE)
+            self.request(_TIMER_LINE)
         elif ticks and self.pic.is_enabled(_TIMER_LINE):
             # Counting here keeps the ROM's cycles out of what RTIME measures.
             self.machine.store(RAM, rom.TICK_COUNT, self.machine.load(RAM, rom.TICK_COUNT, 4) + ticks, 4)
@@ -212,7 +212,7 @@ class PcBoard(Board):
         keyboard = self.keyboard
         if keyboard.hooked:
             if not self.pic.is_busy(_KEYBOARD_LINE) and keyboard.next_stroke():
-                self._request(_KEYBOARD_LINE)
+                self.request(_KEYBOARD_LINE)
             return
         # Virtual time would race ahead, at full load, while a person thinks.
         keyboard.fetch(0 if self.wall_clock else _KEY_POLL)

@@ -27,6 +27,7 @@ COMMAND_WAITING, SCREENSHOT, TO_MODE, FROM_MODE = range(4)  # services
 DEBUGGER = 32
 _RETURN_STUB, _IDLE_STUB = 0x00F0, 0x00F8  # in each code segment
 _ILLEGAL = b"\x0f"  # fills code space, so that a wild jump stops at once
+_HOST_LINE = 2  # no device has it
 _INTERRUPTS_ON = 0x0200
 _KEPT_REGISTERS = (AX, BX, CX, DX, SI, DI, DS, ES)
 _REPORTED_RETURNS = 64
@@ -243,6 +244,11 @@ class HostPc:
     def wake(self) -> None:
         """End the kernel's `idle`, as an interrupt would."""
         self.board.end_halt()
+
+    def signal(self) -> None:
+        """Interrupt mode 1, if its kernel listens for the host (`hear-host` in kernels/pc/remote.5th)."""
+        if self.board.is_hooked(0x08 + _HOST_LINE):
+            self.board.request(_HOST_LINE)
 
     def _enter_background(self) -> bool:
         if not self._in_background and (self.background is not None or self.board.is_hooked()):
