@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from fifth.settings import Settings, SettingsError
+from fifth.settings import FROM_OPTION, Settings, SettingsError
 from targets import boards
 from targets.boards import MODULES, BoardKind, board_kind
 
@@ -20,7 +20,8 @@ def board_names(settings: Settings) -> list[str]:
 def check_boards(settings: Settings) -> None:
     for number, target in settings.targets.items():
         if target.partition("@")[0].lower() not in board_names(settings):
-            where = f"{settings.origins.get(f'targets.{number}')}: targets.{number}"
+            origin = settings.origins.get(f"targets.{number}")
+            where = f"--target {number}" if origin == FROM_OPTION else f"{origin}: targets.{number}"
             known = ", ".join(board_names(settings))
             raise SettingsError(f'{where} must be "BOARD" or "BOARD@PORT", not {target!r}; the boards are {known}')
     for name in settings.boards:
@@ -46,7 +47,7 @@ def find_board(settings: Settings, name: str) -> tuple[BoardKind, boards.Setting
         if type(value) not in (int, bool) or value < (key in ("clock", "baud")):
             raise BoardError(f"{where}: {key} must be a positive whole number, not {value!r}")
     values = {**kind.settings, **changes}
-    if settings.baud and (settings.origins.get("baud") == "an option" or "baud" not in changes):
+    if settings.baud and (settings.origins.get("baud") == FROM_OPTION or "baud" not in changes):
         values["baud"] = settings.baud
     try:
         kind.constants(values)

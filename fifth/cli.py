@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from fifth import options
-from fifth.errors import FifthError, printable
+from fifth.errors import FifthError, cause_of, printable
 from fifth.options import OPTIONS, CommandLine, UsageError
 from fifth.session import Session
 from fifth.settings import Settings, SettingsError, load_settings
@@ -52,15 +52,17 @@ def _outcome(arguments: Sequence[str], console: StandardConsole) -> tuple[int, s
     try:
         return _run(parse(arguments), console), ""
     except FifthError as error:
-        return FAILED, str(error)
+        return FAILED, ("" if error.place else "ipu: ") + str(error)
     except (UsageError, SettingsError) as error:
         return BAD_USAGE, f"ipu: {error}"
     except KeyboardInterrupt:
         return INTERRUPTED, "ipu: interrupted"
     except BrokenPipeError:
         raise
-    except (UnreadableFile, OSError) as error:
+    except UnreadableFile as error:
         return FAILED, f"ipu: error: {error}"
+    except OSError as error:
+        return FAILED, f"ipu: error: {cause_of(error)}"
     except Exception as error:
         if os.environ.get("FIFTH_TRACEBACK"):
             raise
@@ -70,14 +72,14 @@ def _outcome(arguments: Sequence[str], console: StandardConsole) -> tuple[int, s
 def parse(arguments: Sequence[str]) -> CommandLine:
     import_all(options.__name__, os.path.dirname(options.__file__))
     command = CommandLine()
-    remaining = iter(arguments)
+    remaining = iter(["--help"] if list(arguments) == ["-h"] else arguments)
     for argument in remaining:
         if not _OPTION.match(argument):
             command.words.append(argument)
             continue
         name, equals, attached = argument.partition("=")
         if name not in OPTIONS:
-            raise UsageError(f"unknown option {name}; ipu --help lists the options")
+            raise UsageError(f"unknown option {name}; {_hint_for_option(name)}")
         wanted = OPTIONS[name].value
         if wanted is None and equals:
             raise UsageError(f"{name} takes no value")
@@ -86,6 +88,13 @@ def parse(arguments: Sequence[str]) -> CommandLine:
             raise UsageError(f"{name} needs a value: {name} {wanted}")
         command.options.setdefault(name, []).append(value)
     return command
+
+
+def _hint_for_option(name: str) -> str:
+    import difflib
+
+    near = difflib.get_close_matches(name.lower(), OPTIONS, 1, 0.8)
+    return f"did you mean {near[0]}?" if near else "ipu --help lists the options"
 
 
 def _run(command: CommandLine, console: StandardConsole) -> int:

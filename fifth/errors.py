@@ -37,6 +37,11 @@ class Quit(Exception):
     """QUIT ran."""
 
 
+def cause_of(error: OSError) -> str:
+    """Without Python's error number."""
+    return f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+
+
 def printable(text: str) -> str:
     """The text without the control codes that a terminal would act on."""
     return "".join("\ufffd" if unicodedata.category(c) in ("Cc", "Cs") and c not in "\t\n" else c for c in text)

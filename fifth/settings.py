@@ -15,6 +15,7 @@ from fifth.text.source_files import UnreadableFile, read_source
 
 FILE_NAME = "ipu.toml"
 FORMAT_VERSION = 1
+FROM_OPTION = "an option"  # the origin of a setting that no file gave
 SCREENS = ("text", "cga", "ega", "vga", "hercules")
 _COM_KEYS = {f"com{number}": number for number in range(1, 5)}
 _MODE_KEYS = {str(mode): mode for mode in range(2, 16)}
@@ -89,7 +90,7 @@ _RULES = {
 def load_settings(**options: Any) -> Settings:
     """The user's file, overridden by the current folder's, overridden by `options`. An option of None is not given."""
     layers = [(str(path), _read(path)) for path in _settings_files() if os.path.lexists(path)]
-    layers.append(("an option", {key: value for key, value in options.items() if value is not None}))
+    layers.append((FROM_OPTION, {key: value for key, value in options.items() if value is not None}))
     values: dict[str, Any] = {}
     origins: dict[str, str] = {}
     for origin, layer in layers:

@@ -25,8 +25,12 @@ class StandardConsole:
 
     def write(self, text: str) -> None:
         if text and sys.stdout is not None:
-            sys.stdout.write(text)
-            sys.stdout.flush()
+            try:
+                sys.stdout.write(text)
+                sys.stdout.flush()
+            except OSError as error:
+                error.filename = "standard output"
+                raise
             if sys.stdout.isatty():
                 self._line_open = not text.endswith("\n")
 

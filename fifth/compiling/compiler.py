@@ -14,7 +14,7 @@ from fifth.compiling.algebra import Term, compile_algebraic, end_term
 from fifth.compiling.near_names import unknown_word
 from fifth.compiling.stack_ops import fixed_effect
 from fifth.compiling.steps import Step, StepKind
-from fifth.errors import CompileError, FifthError
+from fifth.errors import CompileError, FifthError, cause_of
 from fifth.names.meaning import Meaning, Scope
 from fifth.text.reader import Reader, Token
 from fifth.text.splitter import Kind
@@ -307,9 +307,7 @@ def located(error: BuildError | FifthError | OSError, word: Token) -> FifthError
     if isinstance(error, BrokenPipeError):
         raise error
     if isinstance(error, OSError):
-        return FifthError(
-            f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error), word
-        )
+        return FifthError(cause_of(error), word)
     if error.place is not None and error.place.source.is_kernel and not word.source.is_kernel:
         error.trail.insert(0, ("in this run-time support", error.place))
         error.place = None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from typing import TYPE_CHECKING
 
 from fifth.errors import CompileError
@@ -14,6 +16,7 @@ from fifth.text.splitter import key_of
 if TYPE_CHECKING:
     from fifth.compiling.compiler import Compiler
 
+_FILE_NAME = re.compile(r"\S{1,255}")
 _SIGNS = (";", "?", "+", "-", "*", "/", "=", "<", ">")
 
 
@@ -38,9 +41,21 @@ def _in_another_mode(entry: Entry, word: Token) -> str:
     return f"{cause}: other modes can use it only through an OBJ of that mode"
 
 
+def _source_file_at(word: Token) -> str | None:
+    """`ipu program.5th` is what other languages have taught."""
+    text, start = word.source.text, word.start
+    while start and not text[start - 1].isspace():
+        start -= 1
+    name = _FILE_NAME.match(text, start)
+    is_source = name and (name[0].lower().endswith(".5th") or os.path.isfile(name[0] + ".5th"))
+    return name[0] if name and is_source else None
+
+
 def _hint(compiler: Compiler, word: Token) -> str:
     import difflib
 
+    if word.source.path is None and (file := _source_file_at(word)):
+        return f"; to run that file, write INCLUDE {file}"
     key = word.key
     for sign in (*_SIGNS, "("):
         stem = key.removesuffix(sign)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from fifth import limits
 from fifth.errors import printable
 from fifth.options import OPTIONS, CommandLine, Option, UsageError, add_options
+from fifth.output_files import write_output
 from fifth.settings import Settings
 
 if TYPE_CHECKING:
@@ -66,7 +67,6 @@ def _board(command: CommandLine, settings: Settings, option: str) -> tuple[board
 
 
 def _write_monitor(command: CommandLine, settings: Settings) -> int:
-    from editor.atomic import write_atomically
     from fifth.network.monitor import build_monitor
     from fifth.standalone.files import intel_hex
 
@@ -78,7 +78,7 @@ def _write_monitor(command: CommandLine, settings: Settings) -> int:
     if ending == ".com" and kind.name != "pc":
         raise UsageError(f"a .com file is for a pc; the monitor of {kind.name} goes in a .hex or .bin file")
     monitor = build_monitor(kind, values)
-    write_atomically(path, intel_hex(monitor, kind.origin(values)) if ending in (".hex", ".ihx") else monitor)
+    write_output(str(path), intel_hex(monitor, kind.origin(values)) if ending in (".hex", ".ihx") else monitor)
     return 0
 
 

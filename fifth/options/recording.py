@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fifth.options import Option, add_options
+from fifth.output_files import require_writable, write_output
 
 if TYPE_CHECKING:
     from fifth.session import Session
 
 
 def _keep_screen(session: Session, name: str) -> None:
-    session.at_close.callback(session.pc.board.video.save, Path(name))
+    require_writable(name)
+    session.at_close.callback(lambda: write_output(name, session.pc.board.video.as_png()))
 
 
 def _keep_sound(session: Session, name: str) -> None:
+    require_writable(name)
     speaker = session.pc.board.speaker
     speaker.recording = True
 
@@ -23,7 +25,7 @@ def _keep_sound(session: Session, name: str) -> None:
         try:
             _finish_melody(session)
         finally:
-            speaker.save(Path(name))
+            write_output(name, speaker.as_wav())
 
     session.at_close.callback(save)
 

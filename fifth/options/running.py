@@ -4,6 +4,7 @@ from pathlib import Path
 
 from fifth.options import CommandLine, Option, UsageError, add_options
 from fifth.settings import Settings
+from fifth.text.including import find_file
 
 
 def _run_program(command: CommandLine, settings: Settings) -> int:
@@ -11,14 +12,22 @@ def _run_program(command: CommandLine, settings: Settings) -> int:
     from fifth.standalone.running import run_com, run_image
     from fifth.standard_console import StandardConsole
 
-    path = Path(command.value("--run") or "")
-    board = (command.value("--board") or ("pc" if path.suffix.lower() == ".com" else "")).lower()
+    board = (command.value("--board") or "").lower()
+    path = Path(find_file(command.value("--run") or "", "", *((".hex", ".bin") if board else ()), ".COM"))
+    ending = path.suffix.lower()
+    if ending in (".5th", ".5sys"):
+        way = "INCLUDE" if ending == ".5th" else "--system"
+        raise UsageError(f"--run is for what BUILD1 writes; try ipu {way} {path}")
+    if not board and (ending == ".com" or not path.is_file()):
+        board = "pc"  # reading says what is wrong with the name
     if not board:
         raise UsageError(f"--board must say what {path} is for; the boards are {', '.join(board_names(settings))}")
     try:
         kind, board_settings = find_board(settings, board)
     except BoardError as error:
         raise UsageError(str(error)) from None
+    if ending in ((".hex", ".ihx") if kind.name == "pc" else (".com",)):
+        raise UsageError(f"{path} is not for the {board} board: a pc runs .COM programs, and the others images")
     if kind.name != "pc" and (command.words or {"--screenshot", "--audio"} & command.options.keys()):
         raise UsageError("only a .COM program has a command tail, a screen and a speaker")
     console = StandardConsole()

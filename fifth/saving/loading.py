@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from base64 import b64decode
 from typing import TYPE_CHECKING
 
@@ -18,6 +17,7 @@ from fifth.network.objects import MAX_OBJECTS, Objects
 from fifth.saving import container, placing
 from fifth.saving.container import BadSystem
 from fifth.saving.reading import MODES, DocumentReader, Json, integer, typed
+from fifth.text.including import find_file
 from fifth.text.reader import Reader
 from fifth.text.source import Place
 from targets.faults import BuildError
@@ -31,8 +31,7 @@ def load_system(session: Session, name: str) -> None:
     """Load the file into a session that has no words yet."""
     if session.dictionary.entries:
         raise FifthError("a saved system can only be loaded into a new session")
-    spellings = (name, name + container.ENDING)
-    path = next(filter(os.path.isfile, reversed(spellings)), name)
+    path = find_file(name, container.ENDING, "")
     try:
         with open(path, "rb") as file:
             document = container.unpack(file.read(limits.SAVED_SYSTEM_BYTES + 1))

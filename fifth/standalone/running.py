@@ -10,6 +10,7 @@ from pathlib import Path
 from fifth.com_ports import ComPorts
 from fifth.errors import FifthError, RunError
 from fifth.image_code import ERASED
+from fifth.output_files import require_writable, write_output
 from fifth.settings import Settings
 from fifth.standalone.rom import END_MARKS
 from targets import boards
@@ -52,6 +53,10 @@ def _ctrl_c_as(action: Callable[[], None], scheduler: Scheduler) -> Iterator[Non
         signal.signal(signal.SIGINT, before)
 
 
+def _keep(name: str, record: Callable[[], bytes]) -> None:
+    write_output(name, record())
+
+
 def run_com(
     path: Path, tail: str, console: Console, settings: Settings, screenshot: str | None = None, audio: str | None = None
 ) -> int:
@@ -73,9 +78,10 @@ def run_com(
             raise KeyboardInterrupt
 
     with ExitStack() as at_end:
-        for name, save in ((screenshot, board.video.save), (audio, board.speaker.save)):
+        for name, record in ((screenshot, board.video.as_png), (audio, board.speaker.as_wav)):
             if name:
-                at_end.callback(save, Path(name))
+                require_writable(name)
+                at_end.callback(_keep, name, record)
         at_end.callback(board.close)
         at_end.callback(ComPorts(board, scheduler, settings, console).close)
         at_end.enter_context(_ctrl_c_as(press_break, scheduler))

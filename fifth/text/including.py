@@ -34,6 +34,11 @@ def find_source(name: str, beside: str | None = None) -> str:
     raise CompileError(f"cannot find the file '{name}', with or without .5th or .txt")
 
 
+def find_file(name: str, *endings: str) -> str:
+    """The file with the first of these endings that exists, in any case. If there is none, the name as it is."""
+    return _first(os.path.isfile, "", [os.path.expanduser(name) + ending for ending in endings]) or name
+
+
 def _first(accepts: Callable[[str], bool], folder: str, names: list[str]) -> str | None:
     exact = (os.path.join(folder, name) for name in names)
     in_any_case = (path for name in names for path in _spellings(folder, name))

@@ -50,7 +50,7 @@ def profile(compiler: Compiler, word: Token) -> None:
 
     mode = compiler.mode
     if mode.target.simulation is None:
-        raise CompileError(f"PROFILE needs a simulated board, and {mode.title} is none; RTIME times a real one", word)
+        raise CompileError(f"PROFILE needs a simulated board, which {mode.title} is not; RTIME times a real one", word)
     if compiler.session.runs_under_way:
         raise CompileError("PROFILE cannot count while a program is stopped: go on with CONT first", word)
     compiler.session.part(Profiler).watch(mode)

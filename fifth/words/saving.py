@@ -1,13 +1,13 @@
 """Saving the whole system."""
 
 import os
-from pathlib import Path
 
 from fifth.compiling.compiler import Compiler
 from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError
 from fifth.names.dictionary import Name
 from fifth.names.entries import Word
+from fifth.output_files import write_output
 from fifth.table import Topic
 from fifth.text.reader import Token
 from targets.ir import ops
@@ -22,7 +22,6 @@ words = Topic("Saved systems")
     "Saves words, data and modes as name.5sys, for ipu --system, and runs the command as each start of it will.",
 )
 def build(compiler: Compiler, word: Token) -> None:
-    from editor.atomic import write_atomically
     from fifth.saving import container, writing
 
     if compiler.naming is not None:
@@ -32,11 +31,10 @@ def build(compiler: Compiler, word: Token) -> None:
     path = os.path.expanduser(name) + ("" if name.lower().endswith(container.ENDING) else container.ENDING)
     mode.image.place_temporary(command)  # one that does not compile is not saved
     try:
-        write_atomically(Path(path), container.pack(writing.describe(compiler.session, command, mode.number)))
-    except OSError as error:
-        raise CompileError(f"cannot write {path}: {error.strerror or error}", place) from None
+        content = container.pack(writing.describe(compiler.session, command, mode.number))
     except container.BadSystem as problem:
         raise CompileError(f"{path} {problem}", place) from None
+    write_output(path, content, place, CompileError)
     compiler.session.start_command = mode.number, command
     compiler.session.start()
     compiler.end_step(StepKind.COMMAND)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fifth import hooks
 from fifth.compiling.compiler import Compiler
 from fifth.errors import RunError
+from fifth.output_files import write_output
 from fifth.table import Topic, with_argument
 from fifth.text.reader import Token
 from fifth.words.files import emit_file_name, pop_file_name
@@ -77,10 +77,7 @@ def _start(session: Session) -> None:
     def save_screenshot(mode: Mode) -> None:
         name = pop_file_name(mode)
         session.pc.board.firmware.empty_queues()
-        try:
-            session.pc.board.video.save(Path(name))
-        except OSError as error:
-            raise RunError(f"cannot write {name}: {error.strerror}") from None
+        write_output(name, session.pc.board.video.as_png(), failure=RunError)
 
     session.pc.services[SCREENSHOT] = save_screenshot
     for name, setting, _ in _SCREENS[1:]:

@@ -1,12 +1,12 @@
 """BUILD1."""
 
 import os
-from pathlib import Path
 
 from fifth.compiling import numbers
 from fifth.compiling.compiler import Compiler
 from fifth.compiling.steps import StepKind
 from fifth.errors import CompileError
+from fifth.output_files import write_output
 from fifth.table import Topic
 from fifth.text.reader import Token
 from fifth.text.splitter import Kind
@@ -30,7 +30,6 @@ def _skip_data_segment(compiler: Compiler) -> None:
     "Writes the command as a program that runs by itself: name.COM for a PC, name.hex and name.bin for other boards.",
 )
 def build_program(compiler: Compiler, word: Token) -> None:
-    from editor.atomic import write_atomically
     from fifth.standalone.files import program_files
 
     _skip_data_segment(compiler)
@@ -43,9 +42,6 @@ def build_program(compiler: Compiler, word: Token) -> None:
     if compiler.mode.number == 0:
         raise CompileError("code of mode 0 cannot run without the compiler: BUILD saves that", word)
     for file, content in program_files(compiler.mode, command, name).items():
-        try:
-            write_atomically(Path(file), content)
-        except OSError as error:
-            raise CompileError(f"cannot write {file}: {error.strerror}", place) from None
+        write_output(file, content, place, CompileError)
         compiler.session.console.write_error(f"{file}: {len(content)} bytes\n")
     compiler.end_step(StepKind.COMMAND)

@@ -50,6 +50,9 @@ class _SerialDevice:
     def __init__(self, url: str, baud: int) -> None:
         import serial
 
+        scheme, network, _ = url.lower().partition("://")
+        if network and scheme in ("socket", "rfc2217") and urlsplit(url).port is None:
+            raise ValueError(f"write {scheme}://HOST:PORT")
         self._port = serial.serial_for_url(url, baud, timeout=_READ_PAUSE, do_not_open=True)
         if not url.lower().startswith("rfc2217://"):  # which refuses a write timeout
             self._port.write_timeout = _WRITE_TIMEOUT

@@ -34,7 +34,14 @@ def listening(stack, *options):
 
 @pytest.mark.parametrize(
     ("port", "cause"),
-    [("missing", "no such port"), (".", "a folder"), ("file", "not a serial port"), ("nonsense://1", "cannot open")],
+    [
+        ("missing", "no such port"),
+        (".", "a folder"),
+        ("file", "not a serial port"),
+        ("nonsense://1", "cannot open"),
+        ("socket://127.0.0.1", "write socket://HOST:PORT"),
+        ("rfc2217://127.0.0.1", "write rfc2217://HOST:PORT"),
+    ],
 )
 def test_a_port_that_cannot_be_opened(wired, port, cause):
     Path("file").touch()

@@ -146,7 +146,7 @@ def test_the_command_line(capsys, monkeypatch, tmp_path):
     assert main(["--system", "missing", "1 ?"]) == 1
     assert capsys.readouterr() == (
         "hello hello 8 ",
-        "error: cannot find the saved system 'missing', with or without .5sys\n",
+        "ipu: error: cannot find the saved system 'missing', with or without .5sys\n",
     )
 
 

@@ -22,7 +22,7 @@ def pointers(session):
 
 
 def test_the_example_of_the_package():
-    assert doctest.testmod(fifth) == (0, 1)
+    assert doctest.testmod(fifth) == (0, 2)
 
 
 def test_run_gives_the_output_and_the_stack_lasts(session):

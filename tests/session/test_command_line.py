@@ -50,6 +50,11 @@ def test_err_prints_on_standard_error_and_fails(ipu):
     ("arguments", "message"),
     [
         (["--fast"], "unknown option --fast"),
+        (["--virtualtime"], "did you mean --virtual-time?"),
+        (["--target", "2=z81"], "ipu: --target 2 must be"),
+        (["--run", "a.com", "--board", "z80"], "a.com is not for the z80 board"),
+        (["--run", "a.hex", "--board", "pc"], "a.hex is not for the pc board"),
+        (["--run", "a.5th"], "try ipu INCLUDE a.5th"),
         (["--encoding"], "--encoding needs a value"),
         (["--encoding", "klingon"], "no text encoding called 'klingon'"),
         (["--version=2"], "--version takes no value"),
@@ -61,7 +66,7 @@ def test_bad_usage_has_status_2(ipu, arguments, message):
 
 
 def test_help_lists_the_options(ipu):
-    status, output, _ = ipu("--help")
+    status, output, _ = ipu("-h")
     assert status == 0 and "usage: ipu" in output and "--virtual-time" in output
 
 
@@ -82,7 +87,7 @@ def test_a_closed_pipe_ends_it_quietly(ipu):
 def test_a_full_disk_is_reported(ipu):
     with open("/dev/full", "wb") as full, ipu.start("1 ?", stdout=full) as process:
         errors = process.stderr.read().decode()
-        assert process.wait(60) == 1 and "No space left" in errors and "Traceback" not in errors
+        assert process.wait(60) == 1 and "standard output: No space left" in errors and "Traceback" not in errors
 
 
 @posix_only
@@ -100,3 +105,8 @@ def test_ctrl_c_stops_any_loop_with_status_130(ipu, text):
             process.kill()
             raise
         assert process.stderr.read() == b"ipu: interrupted\n"
+
+
+def test_ctrl_c_while_the_compiler_loads_gives_no_traceback(ipu):
+    (ipu.folder / "dataclasses.py").write_text("raise KeyboardInterrupt")
+    assert ipu("1 ?") == (130, "", "ipu: interrupted\n")

@@ -1,6 +1,6 @@
 """A frame of the screen as a PNG file."""
 
-from pathlib import Path
+import io
 
 from PIL import Image
 
@@ -22,9 +22,10 @@ def _painted(frame: TextFrame) -> PixelFrame:
     return page.frame(frame.cursor, COLOURS)
 
 
-def save_png(frame: Frame, path: Path) -> None:
+def as_png(frame: Frame) -> bytes:
     if isinstance(frame, TextFrame):
         frame = _painted(frame)
     image = Image.frombytes("P", (frame.width, frame.height), frame.pixels)
     image.putpalette([level for colour in frame.palette for level in colour])
-    image.convert("RGB").save(path, "PNG")
+    image.convert("RGB").save(file := io.BytesIO(), "PNG")
+    return file.getvalue()

@@ -3,8 +3,8 @@
 Bit 0 lets the timer's counter 2 run and bit 1 connects the speaker. With bit 0 clear, bit 1 moves the cone by hand.
 """
 
+import io
 from collections.abc import Callable
-from pathlib import Path
 
 from targets.i8086.pc.pit import TIMER_HZ, Counter
 
@@ -36,15 +36,16 @@ class Speaker:
         if self.recording and sound != (self._changes[-1][1] if self._changes else _SILENT):
             self._changes.append((self._now(), sound))
 
-    def save(self, path: Path) -> None:
-        """Write a WAV file that runs from the first sound to the last."""
+    def as_wav(self) -> bytes:
+        """A WAV file that runs from the first sound to the last."""
         import wave
 
-        with path.open("wb") as file, wave.open(file, "wb") as recording:
+        with wave.open(file := io.BytesIO(), "wb") as recording:
             recording.setnchannels(1)
             recording.setsampwidth(1)
             recording.setframerate(SAMPLE_RATE)
             recording.writeframes(self._samples())
+        return file.getvalue()
 
     def _samples(self) -> bytearray:
         changes = self._changes

@@ -7,7 +7,6 @@ there are the retrace bits, the colour table of mode 13h and the Hercules mode c
 
 import struct
 from collections.abc import Callable
-from pathlib import Path
 
 from targets.i8086.pc.calls import BIOS_DATA, Call, Memory, linear
 from targets.i8086.pc.pit import TIMER_HZ
@@ -57,11 +56,11 @@ class Video:
         pages, page = self._pages, self._page
         return pages[page % len(pages)].frame(self._cursor(page), tuple(self._palette))
 
-    def save(self, path: Path) -> None:
-        from targets.i8086.pc.picture import save_png
+    def as_png(self) -> bytes:
+        from targets.i8086.pc.picture import as_png
 
         self._draw_stream()
-        save_png(self._frame(), path)
+        return as_png(self._frame())
 
     def show_stream(self, text: bytes) -> None:
         """Standard output. Drawing waits until someone could see it, as most programs never use the screen."""
