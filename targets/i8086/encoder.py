@@ -242,9 +242,6 @@ class Encoder(Assembler):
     def loop(self, to: Destination) -> None:
         self.refer(to, *_LOOP)
 
-    def jcxz(self, to: Destination) -> None:
-        self.refer(to, *_JCXZ)
-
     def _move(self, direct: int, general: int, register: Register, place: Place) -> None:
         if register.number == 0 and isinstance(place, Mem) and place.base is None:
             self._override(place)

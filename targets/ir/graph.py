@@ -83,7 +83,7 @@ class Value:
     def __init__(self, top: int, source: Instruction | None = None) -> None:
         self.top = top
         self.source = source  # None for a block's parameter
-        self.uses = 0  # as the last removal of dead code, or `count_uses`, found
+        self.uses = 0  # as the last removal of dead code found
         self.location = -1
 
     def __repr__(self) -> str:
@@ -180,17 +180,3 @@ class Graph:
 
     blocks: list[Block]
     loops: list[Loop]  # inner ones first
-
-
-def count_uses(graph: Graph) -> None:
-    for block in graph.blocks:
-        for value in block.parameters:
-            value.uses = 0
-        for instruction in block.code:
-            for value in instruction.results:
-                value.uses = 0
-    for block in graph.blocks:
-        for instruction in block.code:
-            for operand in instruction.operands:
-                if isinstance(operand, Value):
-                    operand.uses += 1

@@ -200,7 +200,7 @@ def _call_at(flow: Flow, op: Op) -> None:
 
 
 def _coprocessor(flow: Flow, op: Op) -> None:
-    code = op.operand
+    code: ops.CoprocessorCode = op.operand
     address, offset = flow.take_address(code.access) if code.access else ((), 0)
     memory = code.access and Memory(code.access.space, flow.processor.cell_bytes, offset & flow.mask)
     cells = flow.take(code.takes)

@@ -1,4 +1,4 @@
-"""8051 instructions as text."""
+"""Decodes 8051 code for listings."""
 
 from targets.disassembly import Line, lift
 from targets.mcs51.lifter import describe

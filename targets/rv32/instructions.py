@@ -8,7 +8,7 @@ REGISTER_NAMES = (
     *(f"s{number}" for number in range(2, 12)),
     *("t3", "t4", "t5", "t6"),
 )
-ZERO, RA, SP, GP, _, T0, T1, T2, S0, _, A0, A1, A2, A3 = range(14)
+ZERO, RA, SP, GP, _, T0, T1, T2, S0, _, A0, A1, A2 = range(13)
 
 MSTATUS, MISA, MIE, MTVEC = 0x300, 0x301, 0x304, 0x305
 MSCRATCH, MEPC, MCAUSE, MTVAL, MIP = range(0x340, 0x345)

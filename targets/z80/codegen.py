@@ -23,7 +23,7 @@ from targets.z80.encoder import At, Encoder, Indexed, Slot, Step
 from targets.z80.polish import polish
 from targets.z80.rewriting import IF_NEGATIVE, LOW_BYTE, Carrying, rewrite
 
-IN_HL, IN_DE, IN_BC = 1, 2, 4
+IN_HL = 1
 _FREE_PAIRS = [frozenset(pair for bit, pair in enumerate(PAIRS) if not taken >> bit & 1) for taken in range(8)]
 _SHIFTS: dict[str, Recipe] = {g.SHL: shifts.left, g.SHR: shifts.right, g.SAR: shifts.right_signed}
 _INDEX_REACH = 60  # cells that one position of IX serves

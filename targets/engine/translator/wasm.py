@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 _KEPT = 1 << 14
 
 I32, F64 = b"\x7f", b"\x7c"
-BLOCK, LOOP, IF, ELSE, END = b"\x02\x40", b"\x03\x40", b"\x04\x40", b"\x05", b"\x0b"
+BLOCK, LOOP, IF, END = b"\x02\x40", b"\x03\x40", b"\x04\x40", b"\x0b"
 BR, BR_IF, BR_TABLE, RETURN, CALL, TAIL_CALL = b"\x0c", b"\x0d", b"\x0e", b"\x0f", b"\x10", b"\x12"
 BLOCK_OF_I32, DROP = b"\x02\x7f", b"\x1a"
 UNREACHABLE, SELECT, EQZ, LE_SIGNED = b"\x00", b"\x1b", b"\x45", b"\x4c"
