@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from fifth.debugger.probes import ENTER, ENTRY_OF, LEAVE, PROBE, Plan, Probe
+from fifth.image_code import jump_code
 from fifth.names.variables import Variable
 from targets.assembler import Label
 from targets.faults import BuildError
@@ -166,7 +167,7 @@ class Copies:
             is_free = routine is not code or (routine is entry and routine.clobbers == image.processor.all_locations)
             if not is_free and not summary.clean:
                 continue
-            jump = self._jump(routine.address, self._entry_of_copy(word) if is_free else self._detour(word))
+            jump = jump_code(self._image, routine.address, self._entry_of_copy(word) if is_free else self._detour(word))
             is_risky = len(jump) > len(routine.code) or (may_be_running and self._may_loop_into(routine, len(jump)))
             if is_risky and routine not in self._patches:
                 self.undiverted[word] = self._entry_of_copy(word)
@@ -253,15 +254,9 @@ class Copies:
 
     def _lead_stub(self, word: Definition, address: int) -> None:
         stub = self._image.user_routines["stub", word]
-        stub.code = self._jump(stub.address, address).ljust(len(stub.code), b"\0")
+        stub.code = jump_code(self._image, stub.address, address).ljust(len(stub.code), b"\0")
         self._image.overwrite(stub.address, stub.code)
         self._aims[word] = address
-
-    def _jump(self, origin: int, destination: int) -> bytes:
-        generator = self._image.new_generator()
-        generator.jump(destination)
-        code: bytes = generator.asm.assemble(origin)
-        return code
 
     def _realised(self, body: Sequence[Op]) -> list[Op]:
         processor = self.mode.processor

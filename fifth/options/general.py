@@ -9,7 +9,7 @@ from fifth.settings import Settings, describe, is_encoding
 _USAGE = """\
 usage: ipu [options] [FIFTH WORDS ...]
 
-Runs the words, then opens the editor, unless QUIT ran or there is no terminal.
+Runs the words. On a terminal the editor then opens, which QUIT prevents.
 With no words and no terminal, the program is read from standard input.
 
   ipu 3 4 + ? QUIT
@@ -22,7 +22,7 @@ def _show_help(command: CommandLine, settings: Settings) -> int:
     print(_USAGE)
     for name, option in sorted(OPTIONS.items()):
         print(f"  {name + ' ' + (option.value or ''):<25} {option.help}")
-    print("\nexit status: 0; 1 for an error in the program or a link; 2 for bad usage; 130 for Ctrl-C")
+    print("\nexit status: 0 done, 1 the program or a link failed, 2 bad usage, 70 internal error, 130 Ctrl-C")
     return 0
 
 

@@ -108,7 +108,7 @@ class Reader:
         return self.next().string
 
     def file_name(self) -> tuple[str, Place]:
-        """Raw text up to white space, or a quoted string, on this line. Folders come back separated by `/`."""
+        """A name on this line, bare or in quotes. Folders come back separated by `/`."""
         match = FILE_NAME.match(self._text, self.position, self.end)
         if match is None:
             raise CompileError("a file name must follow on this line", Place(self.source, self.position, self.position))

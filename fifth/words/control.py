@@ -115,7 +115,7 @@ def recurse(compiler: Compiler, word: Token) -> None:
         raise CompileError("!R cannot call this word from text for another mode", word)
 
 
-@words.code("KF!", "KF! …", "Pushes the address after the controlled text on the return stack, as control words do.")
+@words.code("KF!", "KF! …", "Makes the end of the controlled text the next return address, as control words do.")
 def push_continuation(compiler: Compiler, word: Token) -> None:
     compiler.control(word, ops.CONTROLLED)
 

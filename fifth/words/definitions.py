@@ -52,7 +52,7 @@ def quit(compiler: Compiler, word: Token) -> None:
 @words.code(
     "OBJ",
     "OBJ n m, local, …",
-    "Opens a definition that takes n cells and leaves its top m (-1: the count is on top). Other modes can call it.",
+    "Begins an object, which any mode can call: n cells go in, and the top m come out (-1: the count is on top).",
 )
 def open_object(compiler: Compiler, word: Token) -> None:
     if compiler.ops or compiler.frames or compiler.definition.signature:

@@ -10,7 +10,7 @@ from targets.ir import ops
 words = Topic("Input")
 
 words.export("KEY", "KEY → 0 | code -1", "Takes a key if one has been pressed.", "key")
-words.export("WAIT", "WAIT → flag", "Waits for a key; true for the space bar.", "wait-for-space")
+words.export("WAIT", "WAIT → flag", "Reads a key, and tells whether it was a space.", "wait-for-space")
 words.export(
     "INP1",
     "length INP1 → code",

@@ -27,7 +27,7 @@ _SERVICES = {4: "begin_call", 5: "poll_call", 6: "end_callback", 7: "begin_liste
 @words.declaration(
     "TARGET",
     'TARGET n board ["port"]',
-    "Makes mode n a board (pc, 8051, z80, rv32): a simulated one, or the one on a serial device or pyserial URL.",
+    "Makes mode n a board (pc, 8051, z80, rv32): simulated, unless a port (a device, or a URL) leads to it.",
 )
 def target(compiler: Compiler, word: Token) -> None:
     from fifth.network.linked_mode import define_mode

@@ -29,7 +29,7 @@ def include(compiler: Compiler, word: Token) -> None:
         including.include(compiler.session, path, place)
 
 
-@words.declaration("MODE", "MODE n", "Chooses the processor that text is compiled for and runs on.")
+@words.declaration("MODE", "MODE n", "Sends the text that follows to processor n, whose names it then sees.")
 def choose_mode(compiler: Compiler, word: Token) -> None:
     number = numbers.read_mode_number(compiler)
     compiler.session.mode = compiler.session.mode_numbered(number)

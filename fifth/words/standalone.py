@@ -27,7 +27,7 @@ def _skip_data_segment(compiler: Compiler) -> None:
 @words.code(
     "BUILD1",
     "command BUILD1 name",
-    "Writes the command as a program that runs by itself: name.COM for a PC, name.hex and name.bin for other boards.",
+    "Writes the command as a stand-alone program: name.COM for a PC, name.hex and name.bin for other boards.",
 )
 def build_program(compiler: Compiler, word: Token) -> None:
     from fifth.standalone.files import program_files

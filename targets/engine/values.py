@@ -111,7 +111,7 @@ class Value:
         return combine("sar", self, count)
 
     def divide_signed(self, other: Operand) -> Value:
-        """Truncates toward zero. The most negative number divided by -1 is itself."""
+        """The quotient is cut toward zero, and wraps where it overflows."""
         return combine("div_signed", self, other)
 
     def multiply_high(self, other: Operand) -> Value:

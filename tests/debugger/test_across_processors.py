@@ -65,8 +65,7 @@ def test_every_word_works_through_a_port(pc):
             server.terminate()
 
 
-def test_a_saved_system_keeps_its_stops_but_no_copies(pc, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_saved_system_keeps_its_stops_but_no_copies(pc):
     pc.run("var k\nobj 0 0, a  watch k watch a 1 >> k 2 >> a unwatch >: f\n1 ? >: g\nbreak g\n%g !", "cont")
     pc.run("build saved")
     command = [sys.executable, "-m", "fifth", "--system", "saved", "g f quit"]
@@ -74,8 +73,7 @@ def test_a_saved_system_keeps_its_stops_but_no_copies(pc, tmp_path, monkeypatch)
     assert done.stdout == "1 1 2 "
 
 
-def test_a_stand_alone_program_ignores_the_debuggers_words(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def test_a_stand_alone_program_ignores_the_debuggers_words(capsys):
     with Session() as session:
         session.run("var k\nstop trace show watch k 5 >> k k ? build1 prog")
     assert main(["--run", "prog.COM"]) == 0

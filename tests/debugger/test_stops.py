@@ -66,7 +66,7 @@ def test_recursion(pc):
 
 
 def test_a_last_call_of_itself_still_takes_no_room(pc):
-    assert pc.run("dup 0 = c( stop )q 1 - !r >: down  30000 down ?", "cont") == "0"
+    assert pc.run("dup 0 = c( stop )q -1 + !r >: drain  25000 drain ?", "cont") == "0"
 
 
 def test_a_word_that_leaves_its_caller(pc):

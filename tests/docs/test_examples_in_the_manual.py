@@ -44,8 +44,7 @@ def check_page(text, name):
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
-def test_the_examples_do_what_the_page_says(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_examples_do_what_the_page_says(page):
     check_page(page.read_text("utf-8"), page.name)
 
 

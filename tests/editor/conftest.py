@@ -53,8 +53,7 @@ class Desk:
 
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def desk(tmp_path):
     desk = Desk(tmp_path)
     yield desk
     desk.bench.journal.close()

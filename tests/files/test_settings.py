@@ -27,9 +27,7 @@ READ = Settings(
 
 
 @pytest.fixture
-def local(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+def local(tmp_path):
     return tmp_path / "ipu.toml"
 
 

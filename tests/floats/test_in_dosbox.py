@@ -21,8 +21,7 @@ x sin ? x cos ? x atan ? x abs ln ? x abs sqrt ? x 50 min exp ? x 30000 min f>i 
 
 @pytest.mark.skipif(not shutil.which("dosbox"), reason="dosbox is not installed")
 @pytest.mark.parametrize("core", ["normal", "dynamic"])
-def test_dosbox_prints_the_same(core, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_dosbox_prints_the_same(core, tmp_path):
     with Session() as session:
         expected = session.run(PROGRAM + "table")
         session.run("table build1 table")

@@ -87,8 +87,7 @@ def test_check_knows_of_negative_indices_floats_and_vectors(session):
         session.run("-1 >> i t[i] ?")
 
 
-def test_the_option(capfd, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_option(capfd):
     program = "array 2 t, 1 next\n5 >> next ( 3 it: t[] ? ) quit"
     assert main([program]) == 0
     assert main(["--check", program]) == 1
@@ -98,8 +97,7 @@ def test_the_option(capfd, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("board", ["host"])
-def test_a_stand_alone_program_keeps_its_checks(session, capfd, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_stand_alone_program_keeps_its_checks(session, capfd):
     session.run("array 4 t\n9 it: t[] rm build1 walk")
     assert main(["--run", "walk.COM"]) == 1
     assert "index 4 is out of range: the array has 0 to 3" in capfd.readouterr().err

@@ -92,8 +92,7 @@ def cleared_session():
 
 
 @pytest.mark.parametrize(("path", "board"), list(runs()))
-def test_program(path, board, tmp_path, monkeypatch, cleared_session):
-    monkeypatch.chdir(tmp_path)
+def test_program(path, board, cleared_session):
     text = path.read_text(encoding="utf-8")
     keys = "".join(notes("keys", text)).replace("\\n", "\n")
     shares = board != "host" and path.parent.name in SHARING and not keys

@@ -14,8 +14,7 @@ from targets.memory_map import MAX_PROCESSES
 
 
 @pytest.fixture
-def session(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def session():
     with Session() as session:
         yield session
 

@@ -10,6 +10,7 @@ import pytest
 from fifth import FifthError, Session
 from fifth.network.exchange import Exchange
 from tests.link import wiring
+from tests.shared_cases import read_cases
 
 PLACES = {
     "served": ("pc", wiring.served),
@@ -26,11 +27,7 @@ AFRESH = "NEW\nUPN\nMODE 2\nF#1 0 >> USP"
 def portable_cases():
     """Each is a name, a program, and its sections. Without the shared ones, our own that fit every board."""
     if "FIFTH_SHARED" in os.environ:
-        text = Path(os.environ["FIFTH_SHARED"], "cases", "portable.cases").read_text(encoding="utf-8")
-        for chunk in re.split(r"(?m)^=== ", text)[1:]:
-            name, _, body = chunk.partition("\n")
-            program, *rest = re.split(r"(?m)^--- (.+)\n", body)
-            yield name, program, dict(zip(rest[::2], rest[1::2], strict=True))
+        yield from read_cases("portable")
         return
     for path in sorted(path for topic in OWN_TOPICS for path in LANGUAGE_TESTS.glob(f"{topic}/*.5th")):
         program = path.read_text(encoding="utf-8")

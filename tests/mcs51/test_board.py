@@ -12,11 +12,6 @@ from fifth.cli import main
 from fifth.settings import Settings
 
 
-@pytest.fixture(autouse=True)
-def own_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def session_on(**changes):
     session = Session(settings=Settings(virtual_time=True, boards={"mine": {"like": "8051", **changes}}))
     session.run("target 2 mine\nmode 2")

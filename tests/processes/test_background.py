@@ -10,12 +10,6 @@ from fifth.settings import Settings
 COUNTER = "var n\n0 >> n ;\np#0 rep: ptq n 1 + >> n >: count\n"
 
 
-@pytest.fixture
-def session():
-    with Session(settings=Settings(virtual_time=True)) as session:
-        yield session
-
-
 def interrupted(session, text):
     """Run a text that never ends, and press Ctrl-C once it has printed."""
     write = session.console.write

@@ -21,7 +21,7 @@ SEEDS = range(int(os.environ.get("FIFTH_FUZZ_ROUNDS", "1")))
 
 # What the system of version_1.5th must do.
 CHECKS = {
-    "count ? seven ? ratio ? total d? t[3] ? p.tag[2] ? %pixel ?": "42 7 2.5 65536 3 9 10",
+    "count ? seven ? ratio ? total d? t[3] ? p.tag[2] ? %light ?": "42 7 2.5 65536 3 9 10",
     "5 vector ! ? vector %square = ? square-address vector = ? 65 printer ! printer %out = ?": "25 -1 -1 A-1",
     "greet two ? five ? 10 fib ? 1 2 3 3 sum-of ?": "in 2 5 55 6",
     "1 >> p.x 2 >> p.y p.sum ? 4 >> own own ?": "3 4",
@@ -33,11 +33,6 @@ CHECKS = {
     "21 remote ? ;\nmode 4\n1 ? ;\nmode 1": "21 42 1",
     "ini count ?": "started 43",
 }
-
-
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def build(text):
@@ -139,8 +134,7 @@ def test_targets_of_the_settings_are_saved_and_have_the_last_word():
         session.load("image")
 
 
-def test_the_command_line(capsys, monkeypatch, tmp_path):
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+def test_the_command_line(capsys):
     assert main(['2 * >: double  "hello "', "BUILD", "my system", "QUIT"]) == 0
     assert main(["--system", "my system", "4 double ?"]) == 0
     assert main(["--system", "missing", "1 ?"]) == 1

@@ -187,8 +187,7 @@ def test_list_tags_each_kind_of_name(session):
     assert re.findall(r"\.x|member|DUP", session.run("list k")) == ["member", ".x"]
 
 
-def test_ulist_gives_addresses_and_marks_unused_words(session, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_ulist_gives_addresses_and_marks_unused_words(session, tmp_path):
     session.run("var $1234 used, $2000 idle\nused >: w")
     listing = session.run("ulist")
     assert re.search(r"used +\$1234\n", listing) and re.search(r"idle +\$2000 u\n", listing)

@@ -104,8 +104,7 @@ def attempt(session, text):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_any_text(seed, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_any_text(seed):
     with Session(settings=Settings(virtual_time=True)) as session:
         for text in texts(seed):
             print(ascii(text))

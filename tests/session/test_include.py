@@ -6,8 +6,7 @@ from fifth import CompileError, Session
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def run(tmp_path):
 
     def run(text, files):
         for name, content in files.items():

@@ -22,11 +22,6 @@ mididevice=none
 """
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder_of_its_own(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture
 def build():
     def build_program(text, name="x"):

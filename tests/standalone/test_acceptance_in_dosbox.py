@@ -1,7 +1,6 @@
 """The acceptance cases, built with BUILD1, print in DOSBox what they print in a session."""
 
 import os
-import re
 from pathlib import Path
 
 import pytest
@@ -10,6 +9,7 @@ from fifth import Session
 from fifth.settings import Settings
 from fifth.standalone.com import build_com
 from targets.ir.ops import CALL, Definition, Op
+from tests.shared_cases import read_cases
 
 TOPICS = ("portable", "core16", "floats", "vectors", "processes")
 
@@ -18,11 +18,7 @@ def cases():
     if "FIFTH_SHARED" not in os.environ:
         pytest.skip("FIFTH_SHARED is not set")
     for topic in TOPICS:
-        text = Path(os.environ["FIFTH_SHARED"], "cases", f"{topic}.cases").read_text(encoding="utf-8")
-        for chunk in re.split(r"(?m)^=== ", text)[1:]:
-            name, _, body = chunk.partition("\n")
-            program, *rest = re.split(r"(?m)^--- (.+)\n", body)
-            sections = dict(zip(rest[::2], rest[1::2], strict=True))
+        for name, program, sections in read_cases(topic):
             if "error" not in sections:
                 yield f"{topic}: {name}", program, sections
 

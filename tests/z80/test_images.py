@@ -26,12 +26,6 @@ ECHO = """
 """
 
 
-@pytest.fixture(autouse=True)
-def _apart_from_the_user(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
-
-
 def outside_board(path):
     pytest.importorskip("z80._z80", reason="the PyPI package z80 is not installed")
     from tests.z80.outside_board import Board

@@ -5,8 +5,10 @@ from fifth.settings import Settings
 
 
 @pytest.fixture(autouse=True)
-def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+def _apart_from_the_user(tmp_path, monkeypatch):
+    """Every test starts in an empty folder, and finds no settings."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
 
 
 @pytest.fixture
