@@ -21,6 +21,7 @@ from editor.text import Text
 from editor.workbench import HungUp, Workbench
 
 _WELCOME = "Type  3 4 + ?  and press F1 (or Ctrl-R).  HELP explains the words."
+_NOTICE = "class:notice"  # the style of standard error
 
 
 class PaneConsole:
@@ -46,7 +47,7 @@ class PaneConsole:
             self.output.diversion.append(text)
 
     def write_error(self, text: str) -> None:
-        self.output.write(text, "class:notice")
+        self.output.write(text, _NOTICE)
 
     def read_key(self, timeout: float | None) -> str | None:
         return self.keyboard.take_for_program(timeout) if self.keyboard.busy else None
@@ -61,7 +62,7 @@ class Editor:
         bench = self.bench
         terminal = Terminal(bench)
         bench.after_run()
-        left_on_purpose = False
+        left_on_purpose = has_edited = False
         try:
             with self._signals():
                 terminal.open()
@@ -71,6 +72,7 @@ class Editor:
                     running.run(bench)
                 elif not bench.message.text:
                     bench.say(_WELCOME)
+                has_edited = True
                 while True:
                     with contextlib.suppress(KeyboardInterrupt):  # one that was meant for a run that has just ended
                         handle_next_key(bench)
@@ -79,6 +81,8 @@ class Editor:
         finally:
             terminal.close()
             self._close_journal(left_on_purpose)
+        if left_on_purpose and not has_edited:
+            self._print_output()
         if terminal.crash:
             raise terminal.crash
 
@@ -187,6 +191,13 @@ class Editor:
                 stack.forget_history()
                 bench.say("Recovered the texts" + ("" if stack.source.blank else ", and compiled the source again"))
         return answer != "n"
+
+    def _print_output(self) -> None:
+        """The first text has run QUIT, and what it printed would vanish with the editor's screen."""
+        *lines, last = self.bench.output.lines()[0]
+        for line in [*lines, last] if last.text else lines:
+            if line.style in ("", _NOTICE):
+                print(printable(line.text), file=sys.stderr if line.style else sys.stdout, flush=True)
 
     def _close_journal(self, left_on_purpose: bool) -> None:
         bench = self.bench

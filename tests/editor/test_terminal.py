@@ -2,6 +2,7 @@
 
 import re
 import signal
+from contextlib import closing
 
 import pytest
 
@@ -182,3 +183,14 @@ def test_a_saved_systems_command_runs_in_the_editor_and_may_ask_for_a_text(ipu, 
     user.see("unknown word 'pluss'")
     user.type("{Ctrl-Y}20 1 +{F1}")
     user.see("Number? 42", "Mode 1")
+
+
+def test_the_output_of_words_that_reach_quit_stays_on_the_terminal(tmp_path):
+    pytest.importorskip("termios", reason="needs pseudo-terminals")
+    from bench.editor_driver import Driver
+
+    (tmp_path / "ends.5th").write_text('"first" cr 6 7 * ? quit')
+    with closing(Driver(tmp_path, "include", "ends")) as user:
+        assert user.wait_for_exit() == 0
+        after_the_editor = user.received.rpartition(b"\x1b[?1049l")[2]
+    assert after_the_editor.endswith(b"first\r\n42 \r\n")
