@@ -6,8 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from fifth.kernel_cells import kernel_cell, read_cells
 from targets.ir.entries import nested
-from targets.ir.ops import CONTROLLED, Op, Space
+from targets.ir.ops import CONTROLLED, Op
 
 if TYPE_CHECKING:
     from fifth.modes import Mode
@@ -29,19 +30,6 @@ class Process:
     is_high: bool
     awaited: int  # the handle of what it sleeps on, or 0
     entry: int
-
-
-def kernel_cell(mode: Mode, name: str) -> int:
-    """A kernel variable's value; 0 if no code has needed it."""
-    address = mode.image.system_variables.get(name)
-    return 0 if address is None else read_cells(mode, address, 1)[0]
-
-
-def read_cells(mode: Mode, address: int, count: int) -> list[int]:
-    size = mode.processor.cell_bytes
-    mode.download()
-    data = mode.target.read(Space.DATA, address, count * size)
-    return [int.from_bytes(data[start : start + size], "little") for start in range(0, len(data), size)]
 
 
 def children(mode: Mode) -> list[Process]:

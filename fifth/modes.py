@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakSet
 
 from fifth import hooks, table
-from fifth.background import kernel_cell
 from fifth.errors import CompileError
 from fifth.kernel import Kernel
+from fifth.kernel_cells import kernel_cell
 from fifth.names.dictionary import Entry, Key, Name
 from fifth.names.meaning import Mark, Meaning
 from fifth.run_errors import explain_fault

@@ -77,7 +77,7 @@ def read_leading_integer(compiler: Compiler, what: str, allowed: range | None = 
     """The number that may stand before a new name. A constant with no name after it is itself being redefined."""
     reader = compiler.reader
     word = reader.on_line()
-    if word is None or word.kind in (Kind.STRING, Kind.OPEN_STRING):
+    if word is None or word.is_string:
         return None
     if word.kind is Kind.NAME and word.key != "%":
         meaning = compiler.scope.find(word.key)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from fifth.background import kernel_cell
+from fifth.kernel_cells import kernel_cell
 from fifth.network import objects
 from fifth.network.targets import LinkTarget
 from targets.i8086.pc import host

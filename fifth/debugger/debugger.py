@@ -8,7 +8,6 @@ from enum import Enum
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any, Protocol
 
-from fifth.background import read_cells
 from fifth.debugger import boards
 from fifth.debugger.breakpoints import Breakpoint, Breakpoints
 from fifth.debugger.copies import Copies
@@ -21,6 +20,7 @@ from fifth.debugger.stops import Calls, Frame, Stop, is_in_interrupt, read_calls
 from fifth.debugger.workshop import Workshop
 from fifth.debugger.writes import Watch, Writes
 from fifth.errors import FifthError, RunError
+from fifth.kernel_cells import read_cells
 from fifth.names.classes import Class
 from fifth.text.splitter import key_of
 from targets.faults import BuildError

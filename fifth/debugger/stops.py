@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from fifth.background import kernel_cell, read_cells
 from fifth.debugger.copies import Copies
 from fifth.debugger.probes import Probe
+from fifth.kernel_cells import kernel_cell, read_cells
 
 if TYPE_CHECKING:
     from fifth.modes import Mode

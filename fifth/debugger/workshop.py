@@ -7,10 +7,10 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fifth.background import kernel_cell
 from fifth.debugger import boards
 from fifth.debugger.copies import Copies
 from fifth.debugger.interest import Interest
+from fifth.kernel_cells import kernel_cell
 from targets.faults import BuildError
 from targets.ir.ops import Definition
 

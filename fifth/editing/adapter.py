@@ -21,10 +21,10 @@ from editor.compiler import (
 )
 from editor.editor import Editor, PaneConsole
 from fifth import table
-from fifth.background import kernel_cell
 from fifth.compiling.steps import StepKind
 from fifth.errors import FifthError, Quit
 from fifth.inspecting.effects import effect_text
+from fifth.kernel_cells import kernel_cell
 from fifth.names.entries import Word
 from fifth.session import Session
 from fifth.text import splitter
@@ -145,7 +145,7 @@ class SessionCompiler:
         }
         for entry in mode.entries():
             if (name := str(entry.name).casefold()).startswith(prefix):
-                hints[name] = type(entry).__name__.lower()
+                hints[name] = entry.noun
                 if isinstance(entry, Word) and entry.mode is not None:
                     hints[name] = effect_text(self._session.mode_numbered(entry.mode).image, entry.definition)
         return hints

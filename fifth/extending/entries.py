@@ -25,6 +25,10 @@ class CompilerFunction(Entry):
     text: Place | None = None
 
     @property
+    def noun(self) -> str:
+        return "compiler function"
+
+    @property
     def tag(self) -> str:
         return "M*" if self.mode is None else f"{self.mode:X}*"
 

@@ -13,7 +13,7 @@ from fifth.errors import CompileError
 from fifth.extending import text_input
 from fifth.extending.shared_cells import address_of, write_variables
 from fifth.extending.uses import uses_under_way
-from fifth.text.splitter import Kind, key_of
+from fifth.text.splitter import key_of
 from fifth.words.keyboard import capital
 from targets import console
 from targets.i8086.pc import host
@@ -72,7 +72,7 @@ def _read_token(session: Session, caller: host.Mode) -> None:
 def _read_word(session: Session, caller: host.Mode) -> None:
     with _reading(session) as compiler:
         word = compiler.reader.next()
-    if word.kind in (Kind.STRING, Kind.OPEN_STRING):
+    if word.is_string:
         _fill_buffer(session, word.string[: _WBUF_SIZE - 1])
     else:
         _fill_buffer(session, "".join(map(capital, word.text[: limits.NAME_LENGTH])))

@@ -1,6 +1,7 @@
 """What PS prints."""
 
-from fifth.background import BYTE_CLOCK_POINT, BYTE_USER_POINT, Process, children, kernel_cell
+from fifth.background import BYTE_CLOCK_POINT, BYTE_USER_POINT, Process, children
+from fifth.kernel_cells import kernel_cell
 from fifth.modes import Mode
 from fifth.names.rendezvous import Rendezvous
 from fifth.text.source import Place

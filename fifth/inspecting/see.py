@@ -10,6 +10,7 @@ from fifth.modes import Mode
 from fifth.names.classes import Class
 from fifth.names.dictionary import Entry
 from fifth.names.entries import Constant, Word
+from fifth.names.rendezvous import Rendezvous
 from fifth.names.variables import Component, Layout, Variable
 from fifth.table import Builtin
 from fifth.text.source import Place
@@ -119,4 +120,6 @@ def _description(mode: Mode, entry: Entry) -> str:
         return "a constant address" if entry.value.form is Form.ADDRESS else f"the constant {entry.value.value}"
     if isinstance(entry, Class):
         return f"a class; LIST {entry.name} shows its members"
+    if isinstance(entry, Rendezvous):
+        return f"a {entry.noun} in {mode.title}"
     return "a word that runs while text is compiled"

@@ -56,6 +56,11 @@ class Entry(Meaning):
         return self.mode is None
 
     @property
+    def noun(self) -> str:
+        """The kind of entry, as messages name it."""
+        return type(self).__name__.lower()
+
+    @property
     def tag(self) -> str:
         """The kind of entry, as LIST shows it."""
         raise NotImplementedError

@@ -19,6 +19,10 @@ class Rendezvous(Entry):
     is_queue: bool
 
     @property
+    def noun(self) -> str:
+        return "queue" if self.is_queue else "meeting point"
+
+    @property
     def tag(self) -> str:
         return f"{self.mode:X}="
 

@@ -16,7 +16,7 @@ from targets.faults import Fault, RunFault
 from targets.i8086.pc import host
 from targets.ir.ops import COUNT_ON_TOP
 from targets.link.channel import DEFAULT_TIMEOUT
-from targets.link.hub import Callee, HostCall, Hub, Job
+from targets.link.hub import HostCall, Hub, Job
 from targets.link.link import MAX_COUNTED_CELLS
 from targets.link.messages import Cells
 from targets.link.simulated import SimulatedLine
@@ -40,7 +40,7 @@ class _Wait:
 
 class Exchange:
     def __init__(self, session: Session) -> None:
-        self.hub = Hub(self._find_callee)
+        self.hub = Hub(session.part(Objects).callee)
         self.tracing = False
         self.timeout = DEFAULT_TIMEOUT
         self._session = session
@@ -119,14 +119,11 @@ class Exchange:
 
     def _begin(self, caller: host.Mode, owner: int) -> Job:
         _, number = caller.pop(2)
-        callee = self._find_callee(number)
+        callee = self._objects.callee(number)
         if callee is None:
             raise RunFault(Fault.BAD_ADDRESS, self._pc.trace(), detail="the object that is called no longer exists")
         origin = int(caller is self._pc.mode1)
         return self.hub.call(callee, self._pop(origin, callee.takes), origin, owner)
-
-    def _find_callee(self, number: int) -> Callee | None:
-        return self._objects.callee(number)
 
     def _pop(self, mode: int, count: int) -> list[int]:
         stack, cells = (self._pc.mode0, self._pc.mode1)[mode], Cells(self._session.modes[mode].processor)

@@ -24,11 +24,15 @@ class Token(Place):
         self.key = key
 
     @property
+    def is_string(self) -> bool:
+        return self.kind in (Kind.STRING, Kind.OPEN_STRING)
+
+    @property
     def quoted(self) -> str:
         """The word as a message names it."""
         if self.kind is Kind.END:
             return "the end of the text"
-        if self.kind in (Kind.STRING, Kind.OPEN_STRING):
+        if self.is_string:
             return "a string"
         return f"'{self.text[: limits.NAME_LENGTH]}'"
 
@@ -103,7 +107,7 @@ class Reader:
         return CompileError(f"expected {what}, but found {word.quoted}", place)
 
     def string(self) -> str:
-        if self.peek().kind not in (Kind.STRING, Kind.OPEN_STRING):
+        if not self.peek().is_string:
             raise self.expected("a string")
         return self.next().string
 

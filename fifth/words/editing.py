@@ -59,7 +59,7 @@ def show_help(compiler: Compiler, word: Token) -> None:
     elif isinstance(own, Word | CompilerFunction) and own.text:
         answer, end = own.text.text.strip() + "\n", first.end()
     elif own:
-        answer, end = f"{own.name} is your own {type(own).__name__.lower()}.\n", first.end()
+        answer, end = f"{own.name} is your own {own.noun}.\n", first.end()
     elif single := glossary.explain(first[1]):
         answer, end = single, first.end()
     else:

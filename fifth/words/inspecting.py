@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from fifth import hooks, table
 from fifth.compiling.compiler import Compiler
 from fifth.errors import CompileError
@@ -12,13 +10,10 @@ from fifth.text.reader import Token
 from fifth.words.dictionary import read_entry
 from targets.ir import ops
 
-if TYPE_CHECKING:
-    from fifth.table import Builtin
-
 words = table.Topic("Inspecting")
 
 
-def _read_built_in(compiler: Compiler) -> Builtin | None:
+def _read_built_in(compiler: Compiler) -> table.Builtin | None:
     reader = compiler.reader
     row = table.BY_KEY.get(reader.peek().key)
     if row is None or compiler.session.dictionary.all_named(reader.peek().key):

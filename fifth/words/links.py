@@ -40,7 +40,7 @@ def target(compiler: Compiler, word: Token) -> None:
         raise reader.expected("the name of a board on this line")
     board, place = reader.file_name()
     following = reader.on_line()
-    port = reader.string() if following and following.kind in (Kind.STRING, Kind.OPEN_STRING) else None
+    port = reader.string() if following and following.is_string else None
     if port == "":
         raise CompileError("the name of the port is empty", following)
     try:

@@ -12,7 +12,6 @@ from fifth.names.entries import Word
 from fifth.table import Topic
 from fifth.text.reader import Token
 from fifth.text.source import Place
-from fifth.text.splitter import Kind
 from fifth.words.definitions import open_object
 from targets import console
 from targets.ir import ops
@@ -35,7 +34,7 @@ def place_bytes(compiler: Compiler, data: bytes, word: Token, pointing_at: Defin
 def _place_item(compiler: Compiler, size: int, word: Token) -> None:
     reader, scope = compiler.reader, compiler.scope
     item = reader.peek()
-    if size == 1 and item.kind in (Kind.STRING, Kind.OPEN_STRING):
+    if size == 1 and item.is_string:
         place_bytes(compiler, console.encode(reader.string()), word)
         return
     number = read_number(compiler)

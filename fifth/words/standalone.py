@@ -41,7 +41,7 @@ def build_program(compiler: Compiler, word: Token) -> None:
     command = compiler.take_pending(word)
     if compiler.mode.number == 0:
         raise CompileError("code of mode 0 cannot run without the compiler: BUILD saves that", word)
-    for file, content in program_files(compiler.mode, command, name).items():
+    for file, content in program_files(compiler.mode, command, os.path.expanduser(name)).items():
         write_output(file, content, place, CompileError)
         compiler.session.console.write_error(f"{file}: {len(content)} bytes\n")
     compiler.end_step(StepKind.COMMAND)

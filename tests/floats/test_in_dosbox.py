@@ -1,9 +1,5 @@
 """Another simulator's 8087 must agree with ours."""
 
-import os
-import shutil
-import subprocess
-
 import pytest
 
 from fifth import Session
@@ -19,19 +15,10 @@ x sin ? x cos ? x atan ? x abs ln ? x abs sqrt ? x 50 min exp ? x 30000 min f>i 
 """
 
 
-@pytest.mark.skipif(not shutil.which("dosbox"), reason="dosbox is not installed")
 @pytest.mark.parametrize("core", ["normal", "dynamic"])
-def test_dosbox_prints_the_same(core, tmp_path):
+def test_dosbox_prints_the_same(core, dosbox, tmp_path):
     with Session() as session:
         expected = session.run(PROGRAM + "table")
         session.run("table build1 table")
-    (tmp_path / "dosbox.conf").write_text(f"[cpu]\ncore={core}\ncycles=max\n[mixer]\nnosound=true\n")
-    commands = ["mount c .", "c:", "table.com > out.txt", "exit"]
-    subprocess.run(
-        ["dosbox", "-conf", "dosbox.conf", *(part for command in commands for part in ("-c", command))],
-        env={**os.environ, "SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy", "HOME": str(tmp_path)},
-        capture_output=True,
-        timeout=120,
-        check=True,
-    )
+    dosbox("table.com > out.txt", settings=f"[cpu]\ncore={core}\n")
     assert (tmp_path / "OUT.TXT").read_text().split() == expected.split()

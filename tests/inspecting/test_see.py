@@ -98,3 +98,10 @@ def test_see_knows_every_built_in_word_and_uses_no_space(host):
 def test_see_without_a_known_name(host, text, cause):
     with pytest.raises(FifthError, match=cause):
         host.run(text)
+
+
+@pytest.mark.parametrize(("name", "noun"), [("here", "meeting point"), ("door:", "queue")])
+def test_meeting_points_and_queues_are_called_so(host, name, noun):
+    host.run("scpkt here\nqueue door:")
+    assert f"a {noun} in mode 1" in host.run(f"see {name}")
+    assert f"your own {noun}" in host.run(f"help {name}")

@@ -20,7 +20,7 @@ PLACES = {
     "z80": ("z80", wiring.other_z80),
 }
 LANGUAGE_TESTS = Path(__file__).parents[1] / "language"
-OWN_TOPICS = ("arithmetic", "control", "objects", "data", "stack")
+OWN_TOPICS = ("arithmetic", "control", "objects", "data")
 AFRESH = "NEW\nUPN\nMODE 2\nF#1 0 >> USP"
 
 

@@ -175,3 +175,12 @@ def test_the_option_says_what_is_wrong(content, arguments, status, message, caps
         Path(f"f.{ending}").write_bytes(content)
     assert main(arguments) == status
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("word", "file"), [("BUILD1", "x.COM"), ("BUILD", "x.5sys")])
+def test_a_name_may_start_in_the_home_folder(session, word, file, tmp_path, monkeypatch):
+    (home := tmp_path / "home").mkdir()
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(home))
+    session.run(f"1 ? {word} ~/x")
+    assert (home / file).exists()
