@@ -196,13 +196,6 @@ class Topic:
             row.reader, row.operation = emitter(ops.RUNTIME, read), ops.Op(ops.RUNTIME, read)
             row.addresser = lambda compiler, word, scope: Number(0, Form.ADDRESS, read, scope.number)
 
-    def export_control(self, name: str, usage: str, help: str, control: str, **more: Any) -> None:
-        """`control` is a kernel word that finds the controlled text with FADR."""
-
-        @self.code(name, usage, help, needs=control, **more)
-        def _(compiler: Compiler, word: Token) -> None:
-            compiler.control(word, ops.CONTROLLED, ops.Op(ops.RUNTIME, control, word))
-
     def wrap(self, name: str, usage: str, help: str, enter: str, leave: str, **more: Any) -> None:
         """A control word whose text runs between two kernel words; see `ops.WRAP`."""
 
