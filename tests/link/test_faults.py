@@ -203,7 +203,7 @@ def test_a_monitor_ignores_random_bytes(session, monkeypatch):
 )
 def test_a_simulated_board_recovers_from_any_program(session, board, wild):
     session.run(f"target 2 {board}\nmode 2\n42 >: answer\n1 rm")
-    press_ctrl_c(session, 5)
+    press_ctrl_c(session, 0.4)
     with pytest.raises((FifthError, KeyboardInterrupt)):
         session.run(wild)
     session.pc.scheduler.pollers[:] = [poll for poll in session.pc.scheduler.pollers if poll.__name__ != "press"]

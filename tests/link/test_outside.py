@@ -9,6 +9,7 @@ import pytest
 
 from fifth import FifthError, Session
 from fifth.network.exchange import Exchange
+from tests.language.test_language import check
 from tests.link import wiring
 from tests.shared_cases import read_cases
 
@@ -20,19 +21,26 @@ PLACES = {
     "z80": ("z80", wiring.other_z80),
 }
 LANGUAGE_TESTS = Path(__file__).parents[1] / "language"
-OWN_TOPICS = ("arithmetic", "control", "objects", "data")
+OWN_CASES = ("arithmetic/operators", "arithmetic/doubles", "arithmetic/stack", "control/loops", "control/calls")
+OWN_CASES += ("objects/objects", "data/variables", "text/strings")
 AFRESH = "NEW\nUPN\nMODE 2\nF#1 0 >> USP"
 
 
-def portable_cases():
-    """Each is a name, a program, and its sections. Without the shared ones, our own that fit every board."""
-    if "FIFTH_SHARED" in os.environ:
-        yield from read_cases("portable")
-        return
-    for path in sorted(path for topic in OWN_TOPICS for path in LANGUAGE_TESTS.glob(f"{topic}/*.5th")):
-        program = path.read_text(encoding="utf-8")
-        if set(re.findall(r"\.\. (boards:|error:|exact:|keys:|out:|---)", program)) == {"out:"}:
-            yield path.name, program, {"out": " ".join(re.findall(r"\.\. out:(.*)", program))}
+def run_shared_cases(session):
+    differences = {}
+    for name, program, wanted in read_cases("portable"):
+        differences[name] = difference(session, program, wanted)
+        session.run(AFRESH)
+    assert len(differences) > 20 and not any(found is not None for found in differences.values()), differences
+
+
+def run_own_cases(session):
+    for name in OWN_CASES:
+        lines_before = 0
+        for program in re.split(r"(?m)^\.\. ---.*$", (LANGUAGE_TESTS / f"{name}.5th").read_text(encoding="utf-8")):
+            check(session, "\n" * lines_before + program, f"{Path(name).name}.5th")
+            lines_before += program.count("\n")
+        session.run(AFRESH)
 
 
 def difference(session, program, wanted):
@@ -72,16 +80,9 @@ def interrupt_after(session, text):
 @pytest.mark.parametrize("place", PLACES)
 def test_a_monitor_elsewhere(place, tmp_path):
     board, launch = PLACES[place]
-    cases = list(portable_cases())
-    assert len(cases) >= 10
     with launch(tmp_path) as cable, ExitStack() as stack:
         session = connect(stack, board, cable.port)
-        differences = {}
-        for name, program, wanted in cases:
-            if (found := difference(session, program, wanted)) is not None:
-                differences[name] = found
-            session.run(AFRESH)
-        assert differences == {}
+        (run_shared_cases if "FIFTH_SHARED" in os.environ else run_own_cases)(session)
 
         # The board's serial interrupt brings out the unfinished line, and then stops the loop.
         interrupt_after(session, "looping")
