@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from editor.atomic import write_atomically
 from editor.compiler import (
     DebugCommand,
     Failure,
@@ -22,14 +21,13 @@ from editor.compiler import (
 from editor.editor import Editor, PaneConsole
 from fifth import table
 from fifth.compiling.steps import StepKind
+from fifth.editing.text_files import TextFiles
 from fifth.errors import FifthError, Quit
 from fifth.inspecting.effects import effect_text
 from fifth.kernel_cells import kernel_cell
 from fifth.names.entries import Word
 from fifth.session import Session
 from fifth.text import splitter
-from fifth.text.including import find_source
-from fifth.text.source_files import FileForm, UnreadableFile, encode_source, read_source
 from fifth.text.splitter import Kind
 from targets.console import Console
 from targets.faults import RunFault
@@ -57,7 +55,7 @@ def connect(make_session: Callable[[Console], Session], state_folder: Path) -> t
 class SessionCompiler:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._forms: dict[str, FileForm] = {}
+        self._files = TextFiles(session)
         self._status = self._read_status()
 
     def split(self, line: str, quote: str) -> tuple[Sequence[Token], str]:
@@ -158,26 +156,10 @@ class SessionCompiler:
         self._session.pc.board.mouse.point(x, y, buttons)
 
     def load(self, name: str) -> tuple[str, str]:
-        try:
-            path = find_source(name)
-            file = read_source(Path(path), self._session.settings.encoding)
-        except FifthError as error:
-            raise FileProblem(error.cause) from None
-        except (UnreadableFile, ValueError) as error:
-            raise FileProblem(str(error)) from None
-        if file.note:
-            self._session.console.write_error(file.note + "\n")
-        self._forms[os.path.realpath(path)] = file.form
-        return path, file.text
+        return self._files.load(name)
 
     def save(self, path: str, text: str) -> None:
-        try:
-            full = os.path.realpath(os.path.expanduser(path))
-            write_atomically(Path(full), encode_source(text, self._form_of(full)))
-        except OSError as error:
-            raise FileProblem(f"cannot save {path}: {error.strerror}") from None
-        except ValueError as error:
-            raise FileProblem(f"cannot save {path}: {error}; a new file would be UTF-8") from None
+        self._files.save(path, text)
 
     def print_out(self, text: str) -> str:
         path = self._session.settings.printer
@@ -188,14 +170,6 @@ class SessionCompiler:
             self._session.console.write(text)
             raise FileProblem(f"cannot print to {path}: {error.strerror}") from None
         return path
-
-    def _form_of(self, path: str) -> FileForm:
-        if path not in self._forms and os.path.isfile(path):
-            try:
-                self._forms[path] = read_source(Path(path), self._session.settings.encoding).form
-            except UnreadableFile:
-                return FileForm()
-        return self._forms.get(path, FileForm())
 
     def _read_status(self) -> Status:
         mode, debugger = self._session.mode, self._session.debugger

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import unicodedata
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +14,7 @@ from fifth import kernel_files
 from fifth.errors import CompileError, FifthError, printable
 from fifth.text.source import Place, Source
 from fifth.text.source_files import UnreadableFile, read_source
+from fifth.text.splitter import Kind, split
 
 if TYPE_CHECKING:
     from fifth.session import Session
@@ -64,6 +67,33 @@ def _entries_like(folder: str, part: str) -> list[str]:
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name.casefold())
+
+
+def would_include(text: str, path: str, encoding: str | None) -> bool:
+    """Whether the text, saved at this real path, would include itself, directly or through other files."""
+    waiting, seen = [(text, os.path.dirname(path))], set()
+    while waiting:
+        text, folder = waiting.pop()
+        for name in _included_names(text):
+            try:
+                found = os.path.realpath(find_source(name, folder))
+            except CompileError:
+                found = ""
+            beside = os.path.join(folder, name)
+            shadows = found != beside and _folded(path) in (_folded(beside + ending) for ending in _ENDINGS)
+            if found == path or shadows:
+                return True
+            if found not in seen and os.path.isfile(found):
+                seen.add(found)
+                with suppress(UnreadableFile):
+                    waiting.append((read_source(Path(found), encoding).text, os.path.dirname(found)))
+    return False
+
+
+def _included_names(text: str) -> Iterable[str]:
+    for (_, *word), (kind, start, end) in pairwise(split(text)):
+        if kind is Kind.FILE_NAME and text[slice(*word)].lower() == "include" and "\0" not in text[start:end]:
+            yield text[start:end].strip('"“”').replace("\\", "/")
 
 
 def is_bundled(path: str, file: str) -> bool:
