@@ -1,13 +1,14 @@
-create left 256 cells allot
-create right 256 cells allot
-create product 256 cells allot
-: bench ( -- n )
-  16 0 do 16 0 do
-    j 2* i + j 4 lshift i + cells left + !
-    j i or j 4 lshift i + cells right + !
-  loop loop
-  16 0 do 16 0 do
-    0 16 0 do k 4 lshift i + cells left + @ i 4 lshift j + cells right + @ * + loop
-    j 4 lshift i + cells product + !
-  loop loop
-  0 16 0 do 16 0 do j 4 lshift i + cells product + @ xor 1+ $3fff and loop loop ;
+: matrix ( "name" -- ) create 16 16 * cells allot ;
+matrix left  matrix right  matrix product
+
+: fill-both ( -- )
+  256 0 do
+    i 4 rshift 2* i 15 and + left i cells + !
+    i 4 rshift i 15 and or right i cells + !
+  loop ;
+: multiply ( -- )
+  256 0 do
+    0 16 0 do j $f0 and i + cells left + @  i 4 lshift j 15 and + cells right + @ * + loop
+    product i cells + !
+  loop ;
+: bench ( -- n ) fill-both multiply  0 256 0 do product i cells + @ xor 1+ $3fff and loop ;

@@ -83,7 +83,6 @@ _JUMP = (_short(0xEB), _near(0xE9))
 _CALL = _near(0xE8)
 _JUMP_IF = {name: (_short(0x70 + code), _near(0x70 + (code ^ 1), 3, 0xE9)) for code, name in enumerate(_CONDITIONS)}
 _LOOP = (_short(0xE2), _near(0x49, 0x74, 3, 0xE9))
-_JCXZ = (_short(0xE3), _near(0xE3, 2, 0xEB, 3, 0xE9))
 
 
 class Encoder(Assembler):
