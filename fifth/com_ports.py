@@ -63,15 +63,10 @@ class ComPorts:
         wire = self._board.serial[number - 1]
         if wire.on_output is not None:
             return
-
-        def lose(_: bytes) -> None:
-            if number not in self._warned:
-                self._warned.add(number)
-                self._console.write_error(
-                    f"warning: nothing is connected to COM{number}: --com{number} PORT does that\n"
-                )
-
-        wire.on_output = lose
+        wire.on_output = lambda _: None
+        if number not in self._warned:  # at once, since a program that reads would wait for ever
+            self._warned.add(number)
+            self._console.write_error(f"warning: nothing is connected to COM{number}: --com{number} PORT does that\n")
 
     def _set_baud(self, number: int, baud: int) -> None:
         self.carry()

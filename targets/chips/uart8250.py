@@ -66,7 +66,8 @@ class Uart8250:
 
     def write(self, register: int, value: int) -> None:
         latched = self._registers[LINE_CONTROL] & _DIVISOR_ACCESS
-        if register == MODEM_CONTROL or register == DATA and not latched:
+        looped = (value if register == MODEM_CONTROL else self._registers[MODEM_CONTROL]) & _LOOPBACK
+        if not looped and (register == MODEM_CONTROL or register == DATA and not latched):
             self.on_use()
         if register <= ENABLE and latched:
             self._divisor[register] = value

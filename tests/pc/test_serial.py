@@ -89,3 +89,8 @@ def test_the_terminal_example_sends_keys_and_shows_what_comes():
         assert session.run(f'INCLUDE "{TERMINAL}" 1200 terminal') == "a\nb"
         session.run("rdpar terminal BUILD1 term")
     assert Path("term.COM").exists()
+
+
+def test_listening_to_a_port_with_nothing_on_it_warns_too(session):
+    assert session.run("rcnt.2 ?") == "0 "
+    assert "nothing is connected to COM2" in session.error_output
