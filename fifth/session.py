@@ -52,6 +52,7 @@ class Session:
         self.compilers: list[Compiler] = []  # of the texts being read, outermost first
         self.runs_under_way = 0
         self.setups: list[Setup] = []
+        self.last_defmd = -1
         self.start_command: tuple[int, Definition] | None = None  # of the saved system, with its mode
         self.start_is_due = False
         self.at_close = ExitStack()
@@ -116,8 +117,14 @@ class Session:
             except (BuildError, FifthError, OSError) as error:
                 raise located(error, command.place) from None
 
+    def mode_for_kfl(self) -> Mode:
+        """The PC needs no link, so there KFL speaks of the mode that DEFMD made last."""
+        return self.modes.get(self.last_defmd, self.mode) if self.mode.number < 2 else self.mode
+
     def note_declaration(self, word: Token, end: int, mode: int) -> None:
         if word.key in SETUP_WORDS:
+            if word.key == "kfl":
+                mode = self.mode_for_kfl().number
             self.setups.append(Setup(len(self.dictionary.entries), mode, Place(word.source, word.start, end)))
 
     def read(self, source: Source, on_step: Callable[[Step], None] | None = None) -> None:

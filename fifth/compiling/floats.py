@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from fifth.compiling import vectors
+from fifth.text.reader import Token
 from targets.faults import BuildError
 from targets.ir import entries, ops
 from targets.ir.ops import Op
@@ -23,9 +24,11 @@ _FLOAT_FORMS = {
 }
 # These convert the floats that they take, and let the others be.
 _ON_CELLS = {
-    *(ops.DIV, ops.DIVMOD, ops.AND, ops.OR, ops.XOR, ops.NOT, ops.SHL, ops.SHR, ops.SPLIT, ops.PACK, ops.ULT),
+    *(ops.DIV, ops.DIVMOD, ops.AND, ops.OR, ops.XOR, ops.NOT),
     *(ops.LITERAL, ops.ADDRESS_OF, ops.LOCAL, ops.SET_LOCAL, ops.READ, ops.WRITE, ops.FILL),
 }
+# These are words, not operators; but inside a vector expression they must let its float sum be.
+_ON_ELEMENTS = {ops.SHL, ops.SHR, ops.PACK, ops.ULT}
 _CONVERTED_AT_A_WORD = 2
 
 
@@ -57,6 +60,7 @@ class _Typing:
         self.soft_floats = soft_floats
         self.stack = [_Entry(entry.is_float) for entry in stack]
         self.code: list[Op] = []
+        self.on_cells = _ON_CELLS
 
     def block(self, body: Sequence[Op]) -> list[Op]:
         inner = _Typing(self.processor, self.soft_floats)
@@ -68,7 +72,7 @@ class _Typing:
 
     def add(self, op: Op) -> None:
         operation = op.operation
-        if moves := entries.shuffle(op):
+        if (moves := entries.shuffle(op)) and not _is_stk(op):
             taken = self.take(moves[0])
             self.stack += [_Entry(taken[index].is_float) for index in moves[1]]
             self.code.append(op)
@@ -81,7 +85,7 @@ class _Typing:
             self.add_float_op(Op(form, operand, op.place))
         elif operation is ops.RUNTIME and op.operand == "print" and self.is_float(0):
             self.add_float_op(Op(ops.FLOAT_PRINT, None, op.place))
-        elif operation in _FLOAT_FORMS or operation in _ON_CELLS or (operation is ops.BLOCK and op.operand):
+        elif operation in _FLOAT_FORMS or operation in self.on_cells or (operation is ops.BLOCK and op.operand):
             self.add_cell_op(op)
         elif self.holds_floats() and (effect := entries.passable_call(op, self.processor.address_cells)):
             self.add_cell_op(Op(ops.BLOCK, effect, op.place, [op]))
@@ -124,6 +128,7 @@ class _Typing:
         self.take(1)
         while True:
             inner = _Typing(self.processor, self.soft_floats, [*self.stack, _CELL])
+            inner.on_cells = _ON_CELLS | _ON_ELEMENTS
             for step in op.body:
                 inner.add(step)
             if self.is_float(0) or not inner.is_float(0):
@@ -186,6 +191,11 @@ class _Typing:
         lowest = -span // 2 if self.processor.signed else 0
         value = (literal.operand - lowest) % span + lowest
         self.code[entry.literal] = Op(ops.FLOAT_LITERAL, float(value), literal.place)
+
+
+def _is_stk(op: Op) -> bool:
+    """STK counts cells, whether or not its index is a constant."""
+    return isinstance(op.place, Token) and op.place.key == "stk"
 
 
 def _no_floats(processor: Processor) -> str:

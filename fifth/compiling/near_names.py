@@ -18,6 +18,44 @@ if TYPE_CHECKING:
 
 _FILE_NAME = re.compile(r"\S{1,255}")
 _SIGNS = (";", "?", "+", "-", "*", "/", "=", "<", ">")
+_OPERATOR_INSIDE = re.compile(r"([^-+*/<>=]+)([-+*/]|[<>=]+)([^-+*/<>=]+)")
+# What those who know Forth or C will type, and what Fifth has in its place.
+_FOREIGN = {
+    ".": "?",
+    ":": "text >: name",
+    "drop": "RM",
+    "nip": "RMN",
+    "pick": "STK",
+    "rot": "OBJ n m, a, b, c with locals",
+    "depth": "USP",
+    "mod": "/R RM",
+    "/mod": "/R",
+    "xor": "EOR",
+    "negate": "--",
+    "invert": "NOT",
+    "lshift": "SHL",
+    "rshift": "SHR",
+    "==": "=",
+    "!=": "<>",
+    "@": "MM",
+    "c@": "MM.B",
+    "emit": "OUT",
+    "spaces": "SPS",
+    "variable": "VAR",
+    "constant": "CONST",
+    "recurse": "!R",
+    "execute": "!",
+    "leave": "BR",
+    "break": "BR",
+    "forget": "NEW",
+    "words": "LIST",
+    "bye": "QUIT",
+    ">r": ">> FADR",
+    "r>": "FADR",
+    **dict.fromkeys(("then", "endif"), "IF( … ) ELSE( … )"),
+    **dict.fromkeys(("do", "loop", "for"), "( n IT: … )"),
+    **dict.fromkeys(("begin", "until", "while"), "( REP: … c( BR )q … )"),
+}
 
 
 def unknown_word(compiler: Compiler, word: Token) -> CompileError:
@@ -56,11 +94,20 @@ def _hint(compiler: Compiler, word: Token) -> str:
 
     if word.source.path is None and (file := _source_file_at(word)):
         return f"; to run that file, write INCLUDE {file}"
+
+    def is_known(part: str) -> bool:
+        return part.isdigit() or bool(part and compiler.find(part))
+
     key = word.key
+    if key in _FOREIGN:
+        return f"; in Fifth that is '{_FOREIGN[key]}'"
     for sign in (*_SIGNS, "("):
-        stem = key.removesuffix(sign)
-        if stem != key and (stem.isdigit() or (stem and compiler.find(stem))):
+        if key.endswith(sign) and is_known(key.removesuffix(sign)):
             return f"; put a space before '{sign}'"
+    if (parts := _OPERATOR_INSIDE.fullmatch(key)) and is_known(parts[1]) and is_known(parts[3]):
+        return f"; put spaces around '{parts[2]}'"
+    if key.startswith("-") and is_known(key[1:]):
+        return "; put a space after '-'" if compiler.algebraic else f"; '{word.text[1:]} --' negates"
     if compiler.reader.peek().key == "(" and compiler.find(key + "("):
         return f"; write '{word.text}(' without a space"
     names = {key_of(name): name for name in (*compiler.scope.names(), *compiler.locals)}

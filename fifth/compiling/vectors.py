@@ -58,6 +58,10 @@ class _Term:
         for part in self.parts:
             yield from part.arrays(summed or self.op.operation is SUM)
 
+    def has_rows(self) -> bool:
+        """Whether it is a matrix that a vector has been applied to, row by row."""
+        return len(self.shape) == 2 and any(len(part.shape) == 1 or part.has_rows() for part in self.parts)
+
 
 _SCALAR = _Term(Op(ops.PICK), 1)
 
@@ -155,9 +159,11 @@ class _Fusion:
         if not vector.shape:
             raise BuildError("SUM needs a vector: an array without [ ], or an expression of such", op.place)
         total = _Term(op, vector.width, vector.shape[:-1], (vector,))
-        if total.shape:
+        if vector.has_rows():
             self.stack.append(total)
             return
+        if total.shape:
+            total = _Term(op, total.width, (), (total,))
         self.code += self.element(total, 0, total.width, ())
         self.code += entries.rearrange([total.width, 1], [1], op.place)
         self.stack.append(_SCALAR)

@@ -28,7 +28,7 @@ def defined_links(session: Session) -> dict[int, tuple[int, Route]]:
 
 def read_link(compiler: Compiler, word: Token) -> None:
     """link ["," protocol "," receive "," send] | "-1" ["," segment]"""
-    session, reader, mode = compiler.session, compiler.reader, compiler.mode
+    session, reader, mode = compiler.session, compiler.reader, compiler.session.mode_for_kfl()
     if not isinstance(mode, LinkedMode):
         raise CompileError(f"KFL is for the modes that DEFMD and TARGET make, and {mode.title} is the PC itself", word)
     number = numbers.read_integer(compiler, "the number of a link", range(-1, LINKS))

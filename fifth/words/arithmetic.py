@@ -39,7 +39,9 @@ words.operation("SHL", "x n SHL → y", "Shifts left by n bits.", ops.SHL)
 words.operation("SHR", "x n SHR → y", "Shifts right by n bits, bringing in zeros.", ops.SHR)
 words.operation("SPLIT", "x SPLIT → high low", "Cuts a cell into its two unsigned halves.", ops.SPLIT)
 words.operation("PACK", "high low PACK → x", "Joins two halves into a cell.", ops.PACK)
-words.operation("SUM", "vector SUM → total", "Adds up a vector, or each row of a matrix.", SUM, spellings=("Σ",))
+words.operation(
+    "SUM", "vector SUM → total", "Adds up an array; of matrix times vector, each row.", SUM, spellings=("Σ",)
+)
 
 
 @words.code("/", "x y / → float", "Divides as floats; in mode 0, as unsigned integers.", reserved=True)

@@ -60,6 +60,7 @@ def define_like(compiler: Compiler, word: Token) -> None:
     number = numbers.read_integer(compiler, "a mode number", _LINKED_MODES)
     like = numbers.read_integer(compiler, "minus the mode to copy,", range(1 - limits.MODES, 1))
     define_mode(compiler.session, number, compiler.session.mode_numbered(-like).board, None)
+    compiler.session.last_defmd = number
 
 
 @words.declaration(

@@ -37,6 +37,7 @@ class Summary:
     returns: bool = True
     body: Sequence[Op] = ()  # with floats lowered and parked cells paired
     fixed_inside: bool = False  # the depth is known at every point of the body
+    drops_locals: bool = False  # an object's stack may get shallower than its names
     wide_effect: Effect | None = None  # a fixed effect with too many cells for the register convention
     size: int = 0
     unfolded: int = 0  # its size with all that may be inlined into it
@@ -107,6 +108,7 @@ class Effects:
         if signature := definition.signature:
             summary.effect = _declared(signature)
             summary.clean = True
+            summary.drops_locals = walk.cuts_stack or walk.floor < len(signature.locals)
             if signature.takes != COUNT_ON_TOP:
                 _check_taken(
                     signature, self._settle(self._fixed_start(body), signature) if walk.varies else walk, definition
@@ -196,7 +198,7 @@ class _Walk:
         self.depth = self.lowest = self.floor = depth  # `lowest` is along this path, and `floor` along any
         self.deepest: Op | None = None
         self.reachable = self.clean = True
-        self.varies = self.recursive = self.parks = self.stale_locals = self.uses_locals = False
+        self.varies = self.recursive = self.parks = self.stale_locals = self.uses_locals = self.cuts_stack = False
         self.size = self.inlined = 0
         self.written: set[int] = set()
         self.loops: dict[Op, LoopShape] = {}
@@ -288,6 +290,7 @@ class _Walk:
             summary = self.effects.of_call(op)
             self.size += min(summary.size, 2)
             self.inlined += summary.unfolded if summary.inlinable and summary.unfolded <= MOST_UNFOLDED else 0
+            self.cuts_stack |= operation is ops.CALL and summary.effect is None and not operand.kernel
             self.call(op, summary)
         elif operation is ops.READ:
             self.step(op, access_takes(operand, processor), access_cells(operand))
@@ -314,6 +317,7 @@ class _Walk:
         elif operation in _VARYING:
             self.varies = True
             self.clean &= operation in _DEEP
+            self.cuts_stack |= operation in (ops.SET_DEPTH, ops.CALL_AT)
             self.parks |= operation is ops.TO_RETURN
             if operation is ops.CONTROLLED:
                 ends: list[_Path] = []

@@ -12,6 +12,7 @@ from targets.ir import ops
 from targets.ir.effects import MOST_UNFOLDED, Effect, Summary
 from targets.ir.flow import Flow, Join
 from targets.ir.graph import Callee, Graph, Operand, Site, Value
+from targets.ir.lending import lent_to_object
 from targets.ir.ops import COUNT_ON_TOP, Definition, Op, Operation, Signature
 from targets.ir.simple_ops import HANDLERS
 from targets.ir.stack import MAX_TRANSFER
@@ -48,6 +49,7 @@ class Lowering(Flow):
         self.origin = (unit.definition, None)
         self.place = unit.definition.place
         self.locals_at: int | None = None  # where in `cells` the object's stack starts, if it is all there
+        self.locals_refilled = unit.summary.drops_locals
         self.breaks: Join | None = None
         self.nesting = 0
 
@@ -71,6 +73,18 @@ class Lowering(Flow):
 
     def text(self, body: Sequence[Op]) -> Graph:
         self.run(body, self.new_join(lambda: self._return(None)))
+        return self.graph
+
+    def lent_text(self, control_word: Op, body: Sequence[Op]) -> Graph:
+        """Controlled text that another object may call. While it runs, the stack starts where its own object's does."""
+        self.sequence([control_word], None)
+        if self.reachable:
+            callers = self.base()
+            self.set_base(*self.runtime("text-base", ()))
+            self.bracket(body)
+            if self.reachable:
+                self.set_base(callers)
+                self._return(None)
         return self.graph
 
     def _return(self, effect: Effect | None) -> None:
@@ -224,7 +238,7 @@ class Lowering(Flow):
             effect is None
             or self.unit.cramped
             or (lacking > 0 and (effect.always_takes < effect.takes or lacking > MAX_TRANSFER))
-            or (uses_locals and self.locals_at is None and (lacking > 0 or self.borrowed))
+            or (uses_locals and self.locals_at is None and (lacking > 0 or self.borrowed or self.locals_refilled))
         ):
             self.flush()
             return set()
@@ -283,16 +297,22 @@ class Lowering(Flow):
 
     def _controlled(self, op: Op) -> None:
         """The call pushes the continuation, and the control word's own return address is the text."""
-        self._subroutine([op.operand, *op.body] if op.operand else op.body)
+        if op.operand and self.unit.definition.signature and lent_to_object(op):
+            outer = self.runtime("text-base", ())
+            self.runtime(">text-base", (self.base(),))
+            self._subroutine(op.body, lent_by=op.operand)
+            self.runtime(">text-base", outer)
+        else:
+            self._subroutine([op.operand, *op.body] if op.operand else op.body)
 
     def _call_aside(self, op: Op) -> None:
         self._emit_call(self.image.callee(op.operand), Summary(None))
 
-    def _subroutine(self, body: Sequence[Op]) -> None:
+    def _subroutine(self, body: Sequence[Op], lent_by: Op | None = None) -> None:
         entry = Label()
         inner = Lowering(self.unit)
         inner.place = self.place
-        self.unit.graphs.append((entry, inner.text(body)))
+        self.unit.graphs.append((entry, inner.lent_text(lent_by, body) if lent_by else inner.text(body)))
         self._emit_call(Callee(entry, self.processor.all_locations), Summary(None))
 
     def _recurse(self, op: Op) -> None:

@@ -23,6 +23,7 @@ class Stack(Arithmetic):
         self.image: Image = image
         self.cells: list[Operand] = []
         self.borrowed = False  # some of `cells` came from memory, and may be an object's locals
+        self.locals_refilled = False  # the object drops locals, so what it pushes later may be one
         self.op: Op | None = None  # what is being lowered
         self.in_kernel_word = False  # inlined kernel code is placed at the word that called it
         self._base = Memory(Space.DATA, image.processor.cell_bytes, image.memory.scratch)
@@ -104,7 +105,7 @@ class Stack(Arithmetic):
         return self.add(self.pointer(), self.in_bytes(index))
 
     def address_of_local(self, index: int) -> tuple[Operand, int]:
-        if self.borrowed:
+        if self.borrowed or self.locals_refilled:
             self.flush()
         offset = -(index + 1) * self.processor.cell_bytes & self.mask
         if self.processor.generator.free_offsets and self.processor.address_cells == 1:

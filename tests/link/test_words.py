@@ -30,6 +30,8 @@ from fifth.settings import Settings, SettingsError, describe, load_settings
         ("obj 0 0 >: near\ndefmd 2 -1\nmode 2\nkfl 0, 1, sio, sio\nnear", "8-bit protocol"),
         ("target 2 8051\nmode 2\n#1 1", "8-bit protocol"),
         ("defmd 2 -1\nmode 2\nkfl -1\n1 ?", "only compiles to an image"),
+        ("defmd 2 -1\nkfl -1\nmode 2\n1 ?", "only compiles to an image"),
+        ("target 2 pc\nkfl -1", "is the PC itself"),
         ("defmd 2 -1\nmode 2\nkfl -1\nobj 0 0 >: far\nmode 1\nfar", "only compiles to an image"),
         ("#9 1", "mode 9 has no processor"),
         ("reload", "no linked board"),
