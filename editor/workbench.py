@@ -129,7 +129,8 @@ class Workbench:
         self.journal.record(Contents(texts, self.file, self._folder) if any(map(self.is_unsaved, texts)) else None)
         if self.journal.problem and self.journal.problem != self._reported_problem:
             self._reported_problem = self.journal.problem
-            self.complain(self.journal.problem)
+            # Not on the message line, where it would hide why a save has failed, and go at the next key.
+            self.output.write_line(self.journal.problem, "class:error")
 
     def next_key(self) -> Key:
         """Show the present state and wait for a key. Background processes run meanwhile."""

@@ -5,7 +5,7 @@ import os
 from fifth.compiling import numbers
 from fifth.compiling.compiler import Compiler
 from fifth.compiling.steps import StepKind
-from fifth.errors import CompileError
+from fifth.errors import CompileError, printable
 from fifth.output_files import write_output
 from fifth.table import Topic
 from fifth.text.reader import Token
@@ -43,5 +43,5 @@ def build_program(compiler: Compiler, word: Token) -> None:
         raise CompileError("code of mode 0 cannot run without the compiler: BUILD saves that", word)
     for file, content in program_files(compiler.mode, command, os.path.expanduser(name)).items():
         write_output(file, content, place, CompileError)
-        compiler.session.console.write_error(f"{file}: {len(content)} bytes\n")
+        compiler.session.console.write_error(printable(f"{file}: {len(content)} bytes\n"))
     compiler.end_step(StepKind.COMMAND)

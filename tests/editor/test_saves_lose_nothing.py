@@ -41,3 +41,12 @@ def test_a_file_that_another_program_changed_is_replaced_only_at_the_second_try(
     assert "changed by another program" in desk.message and file.read_text() == "2 >: newer\n"
     desk.type("{Ctrl-S}")
     assert file.read_text() == "1 >: one\n"
+
+
+def test_a_failed_journal_and_a_failed_save_are_both_in_view(desk):
+    Path("state").touch()
+    desk.type("1 >: one{F1}{Ctrl-S}nowhere/words.5th{Enter}")
+    desk.bench.write_journal()
+    desk.bench.journal.flush()
+    desk.bench.write_journal()
+    assert "cannot save nowhere/words.5th" in desk.message and "Cannot keep a journal" in desk.output
