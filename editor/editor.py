@@ -57,8 +57,11 @@ class Editor:
     def __init__(self, compiler: Compiler, console: PaneConsole, state_folder: Path) -> None:
         self.bench = Workbench(compiler, console.keyboard, console.output, journal.Journal(state_folder))
 
-    def run(self, first_text: str = "") -> None:
-        """Edit until the user leaves. Must be called on the main thread, which is where Ctrl-C is delivered."""
+    def run(self, first_text: str | None = None) -> None:
+        """Edit until the user leaves. Must be called on the main thread, which is where Ctrl-C is delivered.
+
+        A first text runs even if it is empty, which lets the compiler start a saved system.
+        """
         bench = self.bench
         terminal = Terminal(bench)
         bench.after_run()
@@ -67,9 +70,9 @@ class Editor:
             with self._signals():
                 terminal.open()
                 self._recover()
-                if first_text.strip():
+                if first_text is not None:
                     bench.stack.open(Text().typed(first_text))
-                    running.run(bench)
+                    running.submit(bench, Submission(bench.stack, bench.syntax), announce=bool(first_text))
                 elif not bench.message.text:
                     bench.say(_WELCOME)
                 has_edited = True

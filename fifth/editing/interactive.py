@@ -12,5 +12,5 @@ from targets.console import Console
 def interact(make_session: Callable[[Console], Session], first_text: str) -> int:
     editor, session = connect(make_session, platformdirs.user_state_path("fifth", appauthor=False))
     with session:
-        editor.run(first_text or (".. the saved system starts" if session.start_is_due else ""))
+        editor.run(first_text.strip() or ("" if session.start_is_due else None))
     return 0

@@ -183,6 +183,8 @@ def test_a_saved_systems_command_runs_in_the_editor_and_may_ask_for_a_text(ipu, 
     user.see("unknown word 'pluss'")
     user.type("{Ctrl-Y}20 1 +{F1}")
     user.see("Number? 42", "Mode 1")
+    user.type("{Ctrl-D}")  # nothing was typed that could be lost, so nothing is asked
+    assert user.wait_for_exit() == 0
 
 
 def test_the_output_of_words_that_reach_quit_stays_on_the_terminal(tmp_path):
