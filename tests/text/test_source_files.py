@@ -37,7 +37,9 @@ def test_every_form_reads_the_same_and_is_written_back_unchanged(encoding, mark,
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [(text, "cp437") for text in ("π 2 * ?", "3 ² ?", "v Σ ?", "1 2 ≤ ?", "5 »x", '"está aquí"', '"schön öde"')]
-    + [(text, "cp1252") for text in ("3 ² ?", "5 »x", "“hi”", '"não"', '"más"', "3\xa04\xa0+", '"café"', '"läuft"')],
+    + [(text, "cp1252") for text in ("3 ² ?", "5 »x", "“hi”", '"não"', '"más"', "3\xa04\xa0+", '"café"', '"läuft"')]
+    + [(text, encoding) for text in ('"é"', '"à la"', '"«x»"') for encoding in ("cp437", "cp1252")]
+    + [("1 ? .. and so on …", "cp1252")],
 )
 def test_a_legacy_file_is_read_the_way_that_makes_sense(text, encoding):
     assert decode_source(text.encode(encoding), "p").text == text
