@@ -23,6 +23,7 @@ from targets.ir.ops import Definition, Space
 from targets.target import Target
 
 if TYPE_CHECKING:
+    from fifth.compiling.numbers import Number
     from fifth.session import Session
 
 
@@ -111,6 +112,10 @@ class Mode:
         found = self.image.resolve(code)
         if isinstance(found, Definition):
             self.exposed.add(found)
+
+    def space_of(self, address: Number) -> Space:
+        """The memory that an address in the text of MEM, LDF or SDF means."""
+        return Space.CODE if address.code else Space.DATA
 
     def download(self) -> None:
         """Bring the target's memory up to date with the image."""

@@ -23,6 +23,10 @@ def explain_fault(asked: Mode, fault: RunFault) -> RunError:
     word = place_error(error, mode, fault.addresses)
     if fault.fault is Fault.INDEX:
         error.cause = explain_index(mode, error.place) or error.cause
+    if fault.fault is Fault.ERR and (place := error.place):
+        # A built-in word reports its trouble through an ERR that the user never wrote.
+        written = place.source.text[place.start : place.end].upper()
+        error.cause = error.cause if written == "ERR" else f"{written} failed"
     if word:
         error.cause += f" in '{word}'"
     if mode.number > 1:

@@ -12,8 +12,10 @@ from fifth.names.dictionary import Name
 from fifth.network.monitor import FRAMES_FILE, board_files
 from fifth.network.routes import Route
 from fifth.network.targets import ImageTarget, LinkTarget
+from targets.ir.ops import Space
 
 if TYPE_CHECKING:
+    from fifth.compiling.numbers import Number
     from fifth.session import Session
 
 LINKS = 8
@@ -44,6 +46,11 @@ class LinkedMode(Mode):
 
     def _new_target(self) -> LinkTarget | ImageTarget:
         return ImageTarget(self) if self.route.image_only else LinkTarget(self)
+
+    def space_of(self, address: Number) -> Space:
+        """What an image holds is code, so only a variable's address means its data."""
+        in_image = isinstance(self.target, ImageTarget) and address.mode is None
+        return Space.CODE if in_image else super().space_of(address)
 
     def download(self) -> None:
         if not isinstance(self.target, LinkTarget):

@@ -58,6 +58,9 @@ def _read_range(compiler: Compiler, word: Token, saving: bool) -> _Range:
     if number is None:
         name = reader.peek()
         variable = mode.find(name.key) if name.kind is Kind.NAME else None
+        if variable and (owner := variable.as_class()):
+            reader.next()
+            variable = owner.member(mode, reader.peek().key)
         if not isinstance(variable, Variable) or variable.base or variable.access.space is Space.IO:
             raise reader.expected(f"an array of {mode.title}, or an address")
         reader.next()
@@ -70,7 +73,7 @@ def _read_range(compiler: Compiler, word: Token, saving: bool) -> _Range:
         raise CompileError("SDF needs the number of bytes after the address", word)
     if address < 0 or not 0 <= length <= room:
         raise CompileError(f"these bytes are not all in the memory of {mode.title}", word)
-    return _Range(mode, Space.CODE if number.code else Space.DATA, address, length or room)
+    return _Range(mode, mode.space_of(number), address, length or room)
 
 
 def _transfer(verb: str, compiler: Compiler, word: Token) -> None:

@@ -10,7 +10,6 @@ from fifth.errors import CompileError
 from fifth.table import Topic
 from fifth.text.reader import Token
 from targets.i8086.pc.host import DATA_SEGMENT
-from targets.ir import ops
 
 words = Topic("Modes and links")
 
@@ -45,7 +44,7 @@ def view_memory(compiler: Compiler, word: Token) -> None:
             f"{segment:04X}.",
         )
     else:
-        space = ops.Space.CODE if number.code else ops.Space.DATA
+        space = mode.space_of(number)
         view = MemoryView(session.console, partial(mode.target.read, space), partial(mode.target.write, space), limit)
     new = bytearray()
     while reader.on_line() and reader.take(","):

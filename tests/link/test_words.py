@@ -59,6 +59,15 @@ def test_a_program_that_names_its_target_can_run_again(session):
     assert session.run("new\ntarget 2 8051\n200 100 + ?") == "44 "
 
 
+@pytest.mark.parametrize("board", ["pc", "8051", "z80"])
+def test_a_plain_address_in_an_image_is_in_its_code(session, board):
+    session.run(f"target 2 {board}\nmode 2\nkfl -1\norig $1000\nbyte 1,2,3 >: w")
+    assert session.run("mem $1000 3").split()[1:4] == ["01", "02", "03"]
+    session.run("sdf $1000 3 w.bin\nldf $1100 w.bin")
+    assert Path("w.bin").read_bytes() == b"\1\2\3"
+    assert session.run("mem $1100 3").split()[1:4] == ["01", "02", "03"]
+
+
 def test_an_image_can_be_looked_at_saved_and_sent_later(session):
     session.run("target 2 z80\nmode 2\nkfl -1, $2000\nbyte $c9 >: w\nobj 0 1 42 >: answer")
     assert session.run("mem %w 1").split()[1] == "C9"
