@@ -18,6 +18,7 @@ from fifth.table import import_all
 from fifth.text.source_files import MAX_FILE_BYTES, UnreadableFile, decode_source
 from fifth.text.splitter import FILE_WORDS, split
 from targets.console import Console
+from targets.engine import ctrl_c
 
 FAILED, BAD_USAGE, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
 _OPTION = re.compile(r"--[A-Za-z]")  # `--` alone is the word that negates
@@ -31,6 +32,7 @@ def collect_garbage_rarely() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     collect_garbage_rarely()
+    ctrl_c.repeat_when_lost()
     console = StandardConsole()
     try:
         status, message = _outcome(sys.argv[1:] if arguments is None else arguments, console)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
 
+from targets.engine import ctrl_c
 from targets.engine.board import Board
 
 _TURN = 4_000_000  # cycles; well under a millisecond of translated code
@@ -58,11 +59,15 @@ class Scheduler:
     def run_until(self, done: Callable[[], object], timeout: float | None = None) -> bool:
         """Runs the boards until `done()` is true, or returns False after `timeout` seconds of `now`."""
         deadline = math.inf if timeout is None else self.now + timeout
-        while not done():
-            if self.now >= deadline:
-                return False
-            if not self.run_round() and not done():
-                self._rest(deadline)
+        with ctrl_c.gate() as gate:
+            while not done():
+                if self.now >= deadline:
+                    return False
+                gate.closed = True
+                busy = self.run_round()
+                gate.open()
+                if not busy and not done():
+                    self._rest(deadline)
         return True
 
     def run_round(self) -> bool:
