@@ -23,11 +23,11 @@ from targets.engine import ctrl_c
 FAILED, BAD_USAGE, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
 _OPTION = re.compile(r"--[A-Za-z]")  # `--` alone is the word that negates
 # Operation trees are many small objects that live long, which the collector's default would scan over and over.
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+_COLLECTOR_THRESHOLDS = (5_000, 100)
 
 
 def collect_garbage_rarely() -> None:
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -56,6 +56,7 @@ class Code(dict[int, Instruction]):
         for group in (self._wrapping, *(self._starting[first] for first in firsts if first in self._starting)):
             for instruction in [instruction for instruction in group if address in instruction.addresses]:
                 self._on_forget(instruction.pc)
+                self._shapes.overwritten(instruction.pc, instruction.shape)
                 self.pop(instruction.pc, None)
                 group.remove(instruction)
         self._storage.bytes[self._start + self._storage.marks + address] &= ~CODE_MARK

@@ -19,7 +19,7 @@ _MOST_KEPT = 30_000
 class Shape:
     """What an instruction does. All machines with the same processor share it, and what is worked out from it."""
 
-    __slots__ = ("fetched", "interruptible", "path", "placed", "program", "shields_next", "size", "summary")
+    __slots__ = ("fetched", "interruptible", "path", "placed", "program", "reused", "shields_next", "size", "summary")
 
     def __init__(self, built: Builder) -> None:
         self.fetched = built.fetched
@@ -28,6 +28,7 @@ class Shape:
         self.path = built.path
         self.interruptible = built.interruptible
         self.shields_next = built.shields_next
+        self.reused = False
         self.program: Program | None = None
         self.summary: Summary | None = None
 
@@ -54,7 +55,16 @@ class Shapes:
             self._by_bytes[shape.fetched] = shape
             if shape.placed:
                 self._by_place[pc, shape.fetched] = shape
+        else:
+            shape.reused = True
         return shape
+
+    def overwritten(self, pc: int, shape: Shape) -> None:
+        """Forget a shape that was met only once. Else each number that a user types would stay for good."""
+        if not shape.reused:
+            self._by_place.pop((pc, shape.fetched), None)
+            if self._by_bytes.get(shape.fetched) is shape:
+                del self._by_bytes[shape.fetched]
 
     def _lift(self, pc: int, read_code: Callable[[int], int]) -> Shape:
         built = Builder(self._cpu, pc, read_code)

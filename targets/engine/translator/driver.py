@@ -97,7 +97,7 @@ class Driver:
             instruction, word = machine.code[pc], records.find(pc)
             records.words[word + NEXT_PC] = pc = instruction.next_pc
             records.words[word + LIMIT] = records.words[word + HEAT] + machine.tiers.hot
-            records.words[word + PROGRAM] = self._steps.program(instruction.shape)
+            records.words[word + PROGRAM] = self._steps.program(instruction.pc, instruction.shape)
             path = instruction.shape.path
             if path.links and path.target is not None and path.target.op == "constant":
                 self.regions.routines.add(path.target.detail)

@@ -17,19 +17,20 @@ class StepWriter:
         self._records = records
         self._word_of = word_of
         self._number = operations(records.cpu)
-        self._programs: dict[Shape, int] = {}
+        self._programs: dict[bytes | tuple[int, bytes], int] = {}  # not by shape, which would keep each one alive
         self._constants: dict[int | bytes, int] = {}
         self._steps: list[int] = []
         self._free_cell = 0
 
-    def program(self, shape: Shape) -> int:
-        """The address of the shape's steps."""
-        address = self._programs.get(shape)
+    def program(self, pc: int, shape: Shape) -> int:
+        """The address of the steps for the instruction of this shape at `pc`."""
+        key = (pc, shape.fetched) if shape.placed else shape.fetched
+        address = self._programs.get(key)
         if address is None:
             self._steps = [self._number["stop if requested"], 0, 0, 0] if shape.interruptible else []
             self._free_cell = self._records.cells
             self._path(shape.path, {})
-            address = self._programs[shape] = self._records.place(array("I", self._steps))
+            address = self._programs[key] = self._records.place(array("I", self._steps))
         return address
 
     def _path(self, path: Path, known: _Known) -> None:
