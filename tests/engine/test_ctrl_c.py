@@ -9,10 +9,9 @@ from targets.engine import Scheduler, ctrl_c
 
 
 @pytest.fixture(autouse=True)
-def usual_handler():
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+def handler_is_put_back():
     yield
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def interrupted_round(*steps):

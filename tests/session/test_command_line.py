@@ -95,8 +95,7 @@ def test_a_full_disk_is_reported(ipu):
     "text", ['"go" cr rep:', 'var x\n"go" cr rep: x 1 + >> x', 'cf: "go" cr rep: >: stuck stuck', '"go" cr wait']
 )
 def test_ctrl_c_stops_any_loop_with_status_130(ipu, text):
-    # A test runner in the background passes on an ignored SIGINT.
-    with ipu.start(text, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with ipu.start(text) as process:
         try:
             assert process.stdout.readline() == b"go\n"
             process.send_signal(signal.SIGINT)
