@@ -20,6 +20,7 @@ from fifth.settings import Settings
 from fifth.text.reader import Reader, Token
 from fifth.text.source import Place, Source
 from targets.console import Console
+from targets.engine import ctrl_c
 from targets.faults import BuildError, RunFault
 from targets.i8086.pc.host import HostPc
 from targets.ir.ops import Definition
@@ -79,7 +80,8 @@ class Session:
         try:
             if self.start_is_due:
                 self.start()
-            self.read(Source(text, name), on_step)
+            with ctrl_c.gate():  # put in place once, since a text may start thousands of runs
+                self.read(Source(text, name), on_step)
         except Quit:
             if nested:
                 raise

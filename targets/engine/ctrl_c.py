@@ -22,6 +22,7 @@ class Gate:
 
     def __init__(self) -> None:
         self.closed = False
+        self.in_place = False
         self.handler: Callable[[int, FrameType | None], Any] = signal.default_int_handler
         self._waiting: threading.Timer | None = None
 
@@ -46,19 +47,21 @@ _GATE = Gate()
 @contextmanager
 def gate() -> Iterator[Gate]:
     """Puts a gate in front of whatever handles Ctrl-C. Only the main thread gets signals, so another's does nothing."""
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+    if threading.current_thread() is not threading.main_thread():
         yield Gate()
         return
-    was_closed = _GATE.closed
+    was_closed, was_in_place = _GATE.closed, _GATE.in_place
+    handler = None if was_in_place else signal.getsignal(signal.SIGINT)
     try:
-        if handler is not _GATE:
+        _GATE.in_place = True
+        if callable(handler) and not isinstance(handler, Gate):
             _GATE.handler = handler
             signal.signal(signal.SIGINT, _GATE)
         yield _GATE
     finally:
-        if handler is not _GATE and signal.getsignal(signal.SIGINT) is _GATE:
-            signal.signal(signal.SIGINT, handler)
+        _GATE.in_place = was_in_place
+        if not was_in_place and isinstance(signal.getsignal(signal.SIGINT), Gate):
+            signal.signal(signal.SIGINT, _GATE.handler)
         _GATE.open()
         _GATE.closed = was_closed
 
