@@ -2,13 +2,38 @@
 
 from prompt_toolkit.utils import get_cwidth
 
-from editor.output import printable
+from editor.output import TAB_WIDTH, printable
 
 Row = list[tuple[str, str]]  # style, text
 
 
 def width_of(text: str) -> int:
     return len(text) if text.isascii() else sum(map(get_cwidth, text))
+
+
+def shown(line: str) -> list[str]:
+    """What stands on the screen for each character."""
+    if "\t" not in line:
+        return list(printable(line))
+    cells, column = [], 0
+    for character in line:
+        cells.append(" " * (TAB_WIDTH - column % TAB_WIDTH) if character == "\t" else printable(character))
+        column += width_of(cells[-1])
+    return cells
+
+
+def screen_column(line: str, column: int) -> int:
+    return width_of("".join(shown(line[:column])))
+
+
+def column_at(line: str, cell: int) -> int:
+    """Of the character that covers a cell of the screen."""
+    used = 0
+    for column, text in enumerate(shown(line)):
+        used += width_of(text)
+        if used > cell:
+            return column
+    return len(line)
 
 
 def wrapped(text: str, width: int) -> list[str]:

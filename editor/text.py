@@ -1,6 +1,7 @@
 """One text with its cursor. Texts never change, so undo, the journal and the drawing thread can share them."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
@@ -14,6 +15,11 @@ class Position(NamedTuple):
 
 
 START = Position(0, 0)
+
+
+def _is_inside_letter(line: str, column: int) -> bool:
+    """Between a letter and an accent that is drawn on it."""
+    return 0 < column < len(line) and unicodedata.category(line[column]) in ("Mn", "Me")
 
 
 @dataclass(frozen=True)
@@ -71,12 +77,16 @@ class Text:
     def before(self) -> Position:
         line, column = self.cursor
         if column:
+            while _is_inside_letter(self.line, column - 1):
+                column -= 1
             return Position(line, column - 1)
         return Position(line - 1, len(self.lines[line - 1])) if line else START
 
     def after(self) -> Position:
         line, column = self.cursor
         if column < len(self.line):
+            while _is_inside_letter(self.line, column + 1):
+                column += 1
             return Position(line, column + 1)
         return min(Position(line + 1, 0), self.end)
 

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from editor.cells import Row, fitted, width_of
+from editor.cells import Row, column_at, fitted, screen_column, shown, width_of
 from editor.compiler import Token
-from editor.output import TAB_WIDTH, printable
 from editor.syntax import Syntax
 from editor.text import Position, Text
 
@@ -14,21 +13,6 @@ Highlight = tuple[Position, Position, str]  # start, end, style
 _BLOCK_MARK = "<<"
 _MARGIN_MARKS = {"class:breakpoint": " ●", "class:stop": " ◄"}
 _MARGIN = len(_BLOCK_MARK)
-
-
-def _shown(line: str) -> list[str]:
-    """What stands on the screen for each character."""
-    if "\t" not in line:
-        return list(printable(line))
-    cells, column = [], 0
-    for character in line:
-        cells.append(" " * (TAB_WIDTH - column % TAB_WIDTH) if character == "\t" else printable(character))
-        column += width_of(cells[-1])
-    return cells
-
-
-def _screen_column(line: str, column: int) -> int:
-    return width_of("".join(_shown(line[:column])))
 
 
 class TextPane:
@@ -43,7 +27,7 @@ class TextPane:
     ) -> tuple[list[Row], tuple[int, int]]:
         """The rows, and the cursor's row and column."""
         room = max(1, width - _MARGIN)
-        column = _screen_column(text.line, text.cursor.column)
+        column = screen_column(text.line, text.cursor.column)
         self._scroll(text, column, room, height)
         marked = list(highlights)
         if text.selection:
@@ -62,12 +46,7 @@ class TextPane:
     def position(self, row: int, column: int) -> Position:
         lines = self._lines
         number = min(self._top + row, len(lines) - 1)
-        used = 0
-        for index, cell in enumerate(_shown(lines[number])):
-            used += width_of(cell)
-            if used > column + self._left:
-                return Position(number, index)
-        return Position(number, len(lines[number]))
+        return Position(number, column_at(lines[number], column + self._left))
 
     def _scroll(self, text: Text, column: int, room: int, height: int) -> None:
         line = text.cursor.line
@@ -84,7 +63,7 @@ class TextPane:
         self, line: str, number: int, tokens: Sequence[Token], marked: Sequence[Highlight], room: int
     ) -> tuple[Row, bool]:
         reach = self._left + 2 * room  # combining marks take no room
-        cells = _shown(line[:reach])
+        cells = shown(line[:reach])
         styles = [""] * len(cells)
         defining = False
         for start, end, kind in tokens:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _BLOCK_CELLS = 72
 _FIRST, _NEXT, _HIGH, _ALIVE, _AWAITED, _ENTRY = 60, 61, 62, 63, 64, 71
 # Where cells are bytes, those from _FIRST on lie in a table, and handles are small: kernels/mcs51_processes.5th.
-_TABLE_ROW, _FIRST_CHILD = 14, 16
+_TABLE_ROW, _MAIN_HANDLE, _FIRST_CHILD = 14, 2, 16
 BYTE_CLOCK_POINT, BYTE_USER_POINT, BYTE_POINTS = 1, 3, range(5, 256, 2)
 
 
@@ -28,6 +28,7 @@ class Process:
     handle: int
     following: int  # the handle of the next one in its ring
     is_high: bool
+    is_alive: bool
     awaited: int  # the handle of what it sleeps on, or 0
     entry: int
 
@@ -36,18 +37,31 @@ def children(mode: Mode) -> list[Process]:
     """The living processes beside the main one."""
     if not kernel_cell(mode, "live-process-count"):
         return []
-    size, narrow = mode.processor.cell_bytes, mode.processor.address_cells > 1
-    variables = mode.image.system_variables
-    found = []
-    for slot in range(mode.kernel.constants["max-processes"]):
-        pid = variables["child-blocks"] + slot * _BLOCK_CELLS * size
-        handle = _FIRST_CHILD + slot * _TABLE_ROW if narrow else pid
-        row = variables["process-table"] + handle if narrow else pid + _FIRST * size
-        cells = dict(enumerate(read_cells(mode, row, _BLOCK_CELLS - _FIRST + narrow), _FIRST))
-        if cells[_ALIVE]:
-            entry = cells[_ENTRY] | cells.get(_ENTRY + 1, 0) << 8
-            found.append(Process(pid, handle, cells[_NEXT], bool(cells[_HIGH]), cells[_AWAITED], entry))
-    return found
+    first, size = mode.image.system_variables["child-blocks"], _BLOCK_CELLS * mode.processor.cell_bytes
+    slots = range(mode.kernel.constants["max-processes"])
+    found = (_read_process(mode, first + slot * size, _FIRST_CHILD + slot * _TABLE_ROW) for slot in slots)
+    return [process for process in found if process.is_alive]
+
+
+def main_process(mode: Mode) -> Process:
+    """Known to the scheduler only while it has children."""
+    return _read_process(mode, mode.image.system_variables["main-process"], _MAIN_HANDLE)
+
+
+def running_handle(mode: Mode) -> int:
+    if mode.processor.address_cells > 1:
+        return _MAIN_HANDLE + kernel_cell(mode, "live-row")
+    pid = mode.image.system_variables["main-process"] + kernel_cell(mode, "live-process")
+    return pid % (1 << mode.processor.cell_bits)
+
+
+def _read_process(mode: Mode, pid: int, byte_handle: int) -> Process:
+    narrow = mode.processor.address_cells > 1
+    handle = byte_handle if narrow else pid
+    row = mode.image.system_variables["process-table"] + handle if narrow else pid + _FIRST * mode.processor.cell_bytes
+    cells = dict(enumerate(read_cells(mode, row, _BLOCK_CELLS - _FIRST + narrow), _FIRST))
+    entry = cells[_ENTRY] | cells.get(_ENTRY + 1, 0) << 8
+    return Process(pid, handle, cells[_NEXT], bool(cells[_HIGH]), bool(cells[_ALIVE]), cells[_AWAITED], entry)
 
 
 def keep_processes_running(mode: Mode) -> None:

@@ -291,7 +291,7 @@ class Image:
         self._under_way.append(("code", word))
         generator = self._primitive(word) if isinstance(word, str) else compile_definition(self, word)
         self._under_way.pop()
-        if not self.compact and not isinstance(word, str) and len(word.body) < _JUMP_ROOM and _asks_debugger(word):
+        if not self.compact and not isinstance(word, str) and len(word.body) < _JUMP_ROOM and asks_debugger(word):
             generator.asm.data(bytes(max(0, _JUMP_ROOM - generator.asm.largest_size())))
         return self._put_code(("code", word), generator, word)
 
@@ -383,7 +383,7 @@ class Image:
             raise BuildError(f"the code space is full: {len(routine.code)} more bytes do not fit in its {len(space)}")
 
 
-def _asks_debugger(word: Definition) -> bool:
+def asks_debugger(word: Definition) -> bool:
     return any(inner.operation is DEBUG for op in word.body for inner in op.body)
 
 

@@ -4,6 +4,7 @@ import unicodedata
 from os.path import commonprefix
 
 from editor import dialogs
+from editor.cells import column_at, screen_column
 from editor.stack import WORKING, Refused
 from editor.text import START, Position, Text
 from editor.workbench import Menu, Workbench
@@ -92,8 +93,9 @@ def move(bench: Workbench, motion: str, selecting: bool = False, lines: int = 1)
     rows = {"up": -lines, "down": lines, "pageup": -bench.text_rows, "pagedown": bench.text_rows}.get(motion)
     if rows is not None:
         if bench.wanted_column is None:
-            bench.wanted_column = column
-        target = Position(line + rows, bench.wanted_column)
+            bench.wanted_column = screen_column(text.line, column)
+        line = max(0, min(line + rows, text.end.line))
+        target = Position(line, column_at(text.lines[line], bench.wanted_column))
     elif text.selection and not selecting and motion in ("left", "right"):
         target = text.selection[motion == "right"]
     else:

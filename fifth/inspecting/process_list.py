@@ -1,6 +1,6 @@
 """What PS prints."""
 
-from fifth.background import BYTE_CLOCK_POINT, BYTE_USER_POINT, Process, children
+from fifth.background import BYTE_CLOCK_POINT, BYTE_USER_POINT, Process, children, main_process, running_handle
 from fifth.kernel_cells import kernel_cell
 from fifth.modes import Mode
 from fifth.names.rendezvous import Rendezvous
@@ -14,18 +14,27 @@ _SYSTEM_POINTS = (
 
 def describe_processes(mode: Mode) -> str:
     living = children(mode)
-    polling = _pollers(mode, living)
-    rows = [("PID", "PRIORITY", "STARTED IN", "STATE"), ("main", "low", "", "running")]
+    # Commands run in the main process, but for those at a stop.
+    debugger = mode.session.debugger
+    main = main_process(mode) if living and debugger and debugger.stop else None
+    running = running_handle(mode) if main else None
+    polling = _pollers(mode, [main, *living] if main else living)
+
+    def state(process: Process) -> str:
+        if process.handle == running:
+            return "running"
+        return "waits for a device or a link" if process.handle in polling else _state(mode, process)
+
+    rows = [("PID", "PRIORITY", "STARTED IN", "STATE"), ("main", "low", "", state(main) if main else "running")]
     digits = mode.processor.cell_bits * mode.processor.address_cells // 4
     for process in living:
-        state = "waits for a device or a link" if process.handle in polling else _state(mode, process)
-        rows.append((f"${process.pid:0{digits}X}", "high" if process.is_high else "low", _origin(mode, process), state))
+        priority = "high" if process.is_high else "low"
+        rows.append((f"${process.pid:0{digits}X}", priority, _origin(mode, process), state(process)))
     widths = [max(len(row[column]) for row in rows) for column in range(4)]
     return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
 
 
 def _pollers(mode: Mode, living: list[Process]) -> set[int]:
-    """The main process is not among them while it asks."""
     following = {process.handle: process.following for process in living}
     found: set[int] = set()
     handle = kernel_cell(mode, "live-pollers")

@@ -15,7 +15,7 @@ from fifth.names.variables import Component, Layout, Variable
 from fifth.table import Builtin
 from fifth.text.source import Place
 from targets.disassembly import disassemble
-from targets.image import Routine
+from targets.image import Routine, asks_debugger
 from targets.ir import ops
 from targets.ir.entries import only_cells
 from targets.ir.graph import Site
@@ -70,9 +70,13 @@ def _source(text: Place) -> list[str]:
 
 def _code(mode: Mode, routine: Routine, place: Place | None) -> Iterator[str]:
     lines = list(disassemble(mode.processor, routine.code, routine.address))
+    if routine.definition and asks_debugger(routine.definition):
+        while lines and not any(lines[-1].code):
+            lines.pop()  # room for the debugger's jump
     digits = 2 * mode.processor.cell_bytes * mode.processor.address_cells
     origin = f", from {place.file}:{place.line}" if place else ""
-    yield f"{_count(len(routine.code), 'byte')} of {mode.processor.name} code in {mode.title}{origin}"
+    size = sum(len(line.code) for line in lines)
+    yield f"{_count(size, 'byte')} of {mode.processor.name} code in {mode.title}{origin}"
     rows = [("address", "bytes", "cycles", "instruction", "for")]
     shown = ""
     for line in lines:

@@ -1,5 +1,6 @@
 """Breakpoints and moves, without the editor."""
 
+import re
 import subprocess
 import sys
 
@@ -120,9 +121,21 @@ def test_a_process_that_was_started_before_the_breakpoint_stops(pc):
     assert pc.run("unbreak\ngo switch") == "2 8"
 
 
-def test_next_stays_in_its_process(pc):
-    assert pc.run("( p#0 1 ? switch 2 ? ) stop switch 3 ?", "next", "next", "cont") == "1 2 3"
-    assert pc.stops == "stop switch 3"
+def test_next_stays_in_its_process(every_board):
+    assert every_board.run("( p#0 1 ? switch 2 ? ) stop switch 3 ?", "next", "next", "cont") == "1 2 3"
+    assert every_board.stops == "stop switch 3"
+
+
+def test_ps_at_a_stop_knows_which_process_runs(every_board):
+    listing = every_board.run("( 1 rclt: p#0 switch stop )", "ps", "cont")
+    assert re.search(r"main low waits for its children \(RCLT:\) \$\w+ low .*running$", listing)
+    listing = every_board.run("( 1 rclt: ( p#0 switch ) stop )", "ps", "cont")
+    assert re.search(r"main low running \$\w+ low .*ready$", listing)
+
+
+def test_see_leaves_out_the_room_that_a_stop_needs(every_board):
+    plain, stopping = (every_board.run(text + " >: a  see a") for text in ("", "stop"))
+    assert re.search(r"\d+ bytes? of", stopping)[0] == re.search(r"\d+ bytes? of", plain)[0]
 
 
 def test_a_stop_in_an_interrupt_routine(pc):
