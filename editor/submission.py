@@ -1,12 +1,13 @@
 """A text on its way through the compiler: which parts go to the source, and which stay."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from editor.compiler import Piece
 from editor.stack import SOURCE, WORKING, Refused, TextStack
 from editor.syntax import Syntax
-from editor.text import Text
+from editor.text import Position, Text
 
 _REST_OF_LINE = re.compile(r"[^\S\n]*(?:\.\..*)?(?:\n|\Z)|[^\S\n]*")
 _ONLY_COMMENTS = re.compile(r"(?:\s|\.\..*+)*+")
@@ -121,6 +122,7 @@ def pull_back(stack: TextStack, syntax: Syntax) -> None:
 
     A `NEW` at the end of the source has done its work if what it forgot is pulled too: compiled again, it would
     forget the corrected words. If what it forgot stays in the source, so does the `NEW`.
+    The text begins with the switches back to the mode and notation that it was written in.
     """
     if stack.level != SOURCE:
         raise Refused("F7 pulls text out of the source: open it with F5 and move to the first line to pull")
@@ -140,5 +142,23 @@ def pull_back(stack: TextStack, syntax: Syntax) -> None:
     if forgets:
         only_above = {word.text for word in syntax.words(staying)} - {word.text for word in syntax.definitions(pulled)}
         left = "".join(line + "\n" for line, name in forgets if only_above and only_above.issuperset(name))
+    now = _switches(syntax, stack.source.lines)
+    for switch in reversed([switch for switch in _switches(syntax, staying) if switch not in now]):
+        if first and staying[first - 1].upper().split() == switch.split():
+            first -= 1
+        pulled.insert(0, switch)
+    stack.show(stack.source.moved(Position(first, 0)), SOURCE)
     stack.pull_back("\n".join(pulled), left)
     stack.show(replace(stack.source, marks={}).marked("last definition", max(0, first - 1)), SOURCE)
+
+
+def _switches(syntax: Syntax, lines: Sequence[str]) -> tuple[str, str]:
+    """The words that set the mode and the notation which hold after these lines."""
+    mode, notation, previous = "1", "upn", ""
+    for word in syntax.words(lines):
+        if previous == "mode":
+            mode = word.text
+        elif word.text in ("alg", "upn") and word.kind == "builtin":
+            notation = word.text
+        previous = word.text if word.kind == "builtin" else ""
+    return f"MODE {mode}".upper(), notation.upper()

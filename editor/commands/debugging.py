@@ -74,7 +74,8 @@ def _framed_source(bench: Workbench) -> Iterator[None]:
         yield
     finally:
         source, start = bench.stack.source, Position(len(old), 0)
-        if before and source.lines[: len(old)] == old and any(source.lines[len(old) :]):
+        words = {word.text for word in bench.syntax.words(source.lines, len(old))}
+        if source.lines[: len(old)] == old and words and (before or words & {"mode", "include"}):
             bench.stack.show(source.replaced(start, start, before).appended(after).moved(source.cursor), SOURCE)
 
 

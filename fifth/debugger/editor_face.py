@@ -44,10 +44,10 @@ def _status_at(debugger: Debugger, frame: Frame, title: str, calls: Sequence[str
         title += f", {os.path.basename(place.source.path)}:{place.line}"
     stack, named = stack_and_locals(frame)
     shown = ShownStop(title[0].upper() + title[1:], place.source.text, (place.start, place.end), named, calls)
-    if debugger.stop and len(debugger.session.modes) > 1:
-        shown = replace(
-            shown, source_frame=(f"MODE {frame.mode.number}\n", f"MODE {debugger.stop.outer_mode.number}\n")
-        )
+    if debugger.stop:
+        outer = debugger.stop.outer_mode
+        before = f"MODE {frame.mode.number}\n" * (frame.mode is not outer)
+        shown = replace(shown, source_frame=(before, f"MODE {outer.number}\n"))
     mode = debugger.session.mode if debugger.stop else frame.mode
     return Status(mode.title.removeprefix("mode "), stack, _switches(debugger), shown)
 

@@ -83,3 +83,8 @@ def test_a_background_process_stops_while_the_user_edits(ipu):
 def test_what_is_defined_at_a_stop_in_another_mode_goes_into_the_source_with_that_mode(desk):
     desk.type("1 >: one  ( #0 stop ){F1}2 >: two{F1}{Alt-C}3 >: three{F1}")
     assert desk.texts[0].split() == ["1", ">:", "one", "MODE", "0", "2", ">:", "two", "MODE", "1", "3", ">:", "three"]
+
+
+def test_a_mode_chosen_at_a_stop_ends_with_the_stop_in_the_source_too(desk):
+    desk.type("stop{F1}mode 0  2 >: two{F1}{Alt-C}3 >: three{F1}")
+    assert desk.texts[0].splitlines() == ["mode 0  2 >: two", "MODE 1", "3 >: three"]

@@ -166,3 +166,21 @@ def test_undo_and_redo_retrace_any_edits(seed):
     assert strings() == first
     exhaust(stack.redo)
     assert strings() == last
+
+
+@pytest.mark.parametrize(
+    ("before", "definition", "after", "check", "printed"),
+    [
+        ("target 2 8051  mode 2", "obj 0 1  200 100 + >: w", "mode 1", "w ?", "44"),
+        ("alg", "7 - 2 >: w", "upn", "w ?", "5"),
+        ("mode 0  alg", "obj 0 1  7 - 2 >: w", "upn  mode 1", "mode 0  w ?", "5"),
+        ("var v", "7 2 - >: w", "mode 0  alg", "mode 1  w ?", "5"),
+    ],
+)
+def test_pulled_text_is_compiled_in_its_own_mode_and_notation(desk, before, definition, after, check, printed):
+    desk.type(f"{before}{{F1}}{definition}{{F1}}{after}{{F1}}{{F5}}{{F7}}{{F1}}")
+    source = desk.texts[0]
+    desk.type("{F5}{F7}{F1}")
+    assert desk.texts == [source, ""]
+    desk.type(check + "{F1}")
+    assert desk.output == printed
