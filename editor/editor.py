@@ -10,7 +10,7 @@ from pathlib import Path
 from editor import dialogs, journal
 from editor.commands import debugging, files, running
 from editor.compiler import Compiler, Leave, Status
-from editor.keyboard import Keyboard
+from editor.keyboard import Key, Keyboard
 from editor.keymap import handle_next_key
 from editor.output import OutputLog, printable
 from editor.stack import WORKING
@@ -51,6 +51,9 @@ class PaneConsole:
 
     def read_key(self, timeout: float | None) -> str | None:
         return self.keyboard.take_for_program(timeout) if self.keyboard.busy else None
+
+    def unread_key(self, character: str) -> None:
+        self.keyboard.put_back(Key("character", character))
 
 
 class Editor:

@@ -107,10 +107,13 @@ def _show_paged(console: Console, *parts: list[str]) -> None:
     pages = [part[start : start + height] for part in parts for start in range(0, len(part), height)]
     for number, page in enumerate(pages):
         if number:
-            console.write_error("-- space for more --\n")
+            console.write_error("-- space for more, Esc to end --\n")
             try:
-                if console.read_key(None) != " ":
-                    return
+                key = console.read_key(None)
             except EOFError:
+                return
+            if key != " ":
+                if key and key.isprintable() and hasattr(console, "unread_key"):
+                    console.unread_key(key)  # in the editor it begins the next command
                 return
         console.write("".join(f"{line}\n" for line in page))

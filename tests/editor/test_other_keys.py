@@ -1,5 +1,7 @@
 """Second keys for an action, and words that talk with the user, on a real terminal."""
 
+import pytest
+
 
 def test_control_keys_for_terminals_that_keep_the_function_keys(ipu):
     user = ipu()
@@ -62,3 +64,9 @@ def test_a_page_of_a_listing_fits_the_output_pane(desk):
     desk.type("list{F1}q")
     lines = desk.output.splitlines()
     assert len(lines) == 8 and "space for more" in lines[-1]
+
+
+@pytest.mark.parametrize("ending", ["", "{Esc}", "{Enter}", "{Down}"])
+def test_a_command_typed_at_a_paused_listing_loses_no_letter(desk, ending):
+    desk.type("list{F1}" + ending + "30 4 + ?")
+    assert desk.texts[1] == "30 4 + ?"
