@@ -105,6 +105,10 @@ class Mode:
         image.data_pointer = address + size
         return address
 
+    def is_rom(self, space: Space, address: int) -> bool:
+        """True only where that is certain, which it never is for a real board."""
+        return False
+
     def address_of(self, code: Definition | str) -> int:
         return self.kernel.address_of(code)
 

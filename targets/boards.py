@@ -13,6 +13,7 @@ from targets.processor import Processor
 if TYPE_CHECKING:
     from targets.engine import Board
     from targets.image import Image
+    from targets.ir.ops import Space
 
 # Each module has a `BOARD`.
 MODULES = {
@@ -43,6 +44,8 @@ class BoardKind:
     # The bytes from the origin up to at most the image's code: vectors, and what sets the stacks and jumps to an entry.
     boot: Callable[[Settings, Image, int], bytes]
     simulate: Callable[[Settings, bytes], Board]  # a new simulated board with this ROM, about to start
+    # The addresses of the code or data space at which the simulated board has ROM.
+    read_only: Callable[[Settings, Space], range] = lambda settings, space: range(0)
 
 
 def board_kind(name: str) -> BoardKind:

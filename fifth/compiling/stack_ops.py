@@ -41,6 +41,17 @@ def known_cells(body: Sequence[ops.Op], count: int, bits: int) -> list[int | Non
     return ([None] * count + stack)[-count:]
 
 
+def count_values(body: Sequence[ops.Op], address_cells: int) -> int | None:
+    """How many values `body` leaves, if it is a plain row of expressions: no calls, copies or use of the stack."""
+    count = 0
+    for op in body:
+        effect = entries.effect(op, address_cells)
+        if effect is None or effect[0] > count or effect[1] != 1 or op.operation is ops.PICK:
+            return None
+        count += 1 - effect[0]
+    return count
+
+
 def fixed_effect(image: Image, op: ops.Op) -> tuple[int, int] | None:
     """How many entries a simple operation or a call takes and leaves, if that never varies."""
     if known := entries.effect(op, image.processor.address_cells):

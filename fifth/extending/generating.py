@@ -16,7 +16,7 @@ from fifth.extending.uses import Use, current_use
 from fifth.modes import Mode
 from fifth.names.dictionary import Name
 from fifth.names.entries import Word
-from fifth.names.variables import Layout
+from fifth.names.variables import Layout, Variable
 from fifth.words.machine_code import place_bytes
 from targets.i8086.pc import host
 from targets.ir import ops
@@ -39,14 +39,25 @@ def _place(size: int, session: Session, caller: host.Mode) -> None:
     place_bytes(use.compiler, caller.pop(1)[0].to_bytes(2, "little")[:size], use.word)
 
 
+def _is_address(use: Use, value: int) -> bool:
+    """Whether it points into the structure in use or, being too large for a byte, into a variable of the mode."""
+    mode = use.compiler.mode
+    variables: list[Variable] = [use.structure] if use.structure else []
+    if value >> 8 not in (0, 0xFF):
+        own = (entry for entry in mode.session.dictionary.entries if entry.mode == mode.number and entry.holds_data)
+        variables += [entry for entry in own if isinstance(entry, Variable)]
+    bits = mode.processor.cell_bits
+    return any(0 <= value - variable.access.offset < max(variable.layout.size(bits), 1) for variable in variables)
+
+
 def _compile_literal(session: Session, caller: host.Mode) -> None:
     use = _generating(session)
     compiler, (value,) = use.compiler, caller.pop(1)
-    processor, structure = compiler.scope.processor, use.structure
+    processor = compiler.scope.processor
     if processor.cell_bits > 16:
         compile_cells(compiler, read_variable(session, "zext") << 16 | value, 1, use.word)
         write_variables(session, zext=0)
-    elif structure and 0 <= value - structure.access.offset < max(structure.layout.size(processor.cell_bits), 1):
+    elif processor.address_cells > 1 and _is_address(use, value):
         compile_cells(compiler, value, processor.address_cells, use.word)
     else:
         compile_number(compiler, Number((value ^ 0x8000) - 0x8000), use.word)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from fifth.compiling.index_checks import compile_checks
 from fifth.compiling.numbers import Form, Number
-from fifth.compiling.stack_ops import known_cells, sink
+from fifth.compiling.stack_ops import count_values, known_cells, sink
 from fifth.errors import CompileError
 from fifth.names.dictionary import Entry, Key
 from fifth.names.meaning import Scope
@@ -135,9 +135,14 @@ def compile_access(compiler: Compiler, word: Token, layout: Layout, access: Acce
     bracket = reader.next()
     if pushed and reader.peek().key == "]":
         sink(compiler, pushed, len(layout.shape), word)
+    start = len(compiler.ops)
 
     def finish() -> None:
-        bits = compiler.scope.processor.cell_bits
+        bits, address_cells = compiler.scope.processor.cell_bits, compiler.scope.processor.address_cells
+        given = count_values(compiler.ops[start:], address_cells) or 0
+        if given > len(layout.shape) + (address_cells if access.based and not pushed else 0):
+            wanted = "1 index" if len(layout.shape) == 1 else f"{len(layout.shape)} indices"
+            raise CompileError(f"{word.quoted} takes {wanted}, but its brackets hold {given} values", word)
         _check_indices(compiler, word, layout.shape, bits)
         if not compiler.in_kernel and compiler.session.settings.check:
             compile_checks(compiler, word, layout.shape)

@@ -8,7 +8,9 @@ from fifth.board_settings import BoardError, find_board
 from fifth.errors import CompileError
 from fifth.kernel import Kernel, kernel_constants
 from fifth.modes import Mode
-from fifth.names.dictionary import Name
+from fifth.names.dictionary import Entry, Name
+from fifth.names.meaning import Mark
+from fifth.names.variables import Variable
 from fifth.network.monitor import FRAMES_FILE, board_files
 from fifth.network.routes import Route
 from fifth.network.targets import ImageTarget, LinkTarget
@@ -51,6 +53,16 @@ class LinkedMode(Mode):
         """What an image holds is code, so only a variable's address means its data."""
         in_image = isinstance(self.target, ImageTarget) and address.mode is None
         return Space.CODE if in_image else super().space_of(address)
+
+    def is_rom(self, space: Space, address: int) -> bool:
+        is_simulated = self.route.is_simulated and not self.route.image_only
+        return is_simulated and address in self.kind.read_only(self.board_settings, space)
+
+    def add(self, entry: Entry, before: Mark | None = None) -> None:
+        super().add(entry, before)
+        if isinstance(entry, Variable) and entry.holds_data and self.is_rom(Space.DATA, entry.access.offset):
+            cause = f"'{entry.name}' lies in the ROM of {self.title}, so writing to it has no effect"
+            self.session.console.write_error(f"{entry.name.place}: warning: {cause}\n")
 
     def download(self) -> None:
         if not isinstance(self.target, LinkTarget):

@@ -48,6 +48,13 @@ def _read_number(compiler: Compiler) -> numbers.Number | None:
     return None
 
 
+def _mode_of_array(compiler: Compiler) -> Mode:
+    """The current mode, unless the next word is unknown there and an array of just one other."""
+    key, modes = compiler.reader.peek().key, compiler.session.modes.values()
+    owners = [] if compiler.mode.find(key) else [mode for mode in modes if isinstance(mode.find(key), Variable)]
+    return owners[0] if len(owners) == 1 else compiler.mode
+
+
 def _read_range(compiler: Compiler, word: Token, saving: bool) -> _Range:
     """[mode] (variable | address [length])"""
     reader, mode = compiler.reader, compiler.mode
@@ -55,6 +62,8 @@ def _read_range(compiler: Compiler, word: Token, saving: bool) -> _Range:
     if number and number.form is numbers.Form.DECIMAL and number.value in range(limits.MODES):
         mode = compiler.session.mode_numbered(int(number.value))
         number = _read_number(compiler)
+    elif number is None:
+        mode = _mode_of_array(compiler)
     if number is None:
         name = reader.peek()
         variable = mode.find(name.key) if name.kind is Kind.NAME else None

@@ -15,7 +15,7 @@ from fifth.text.source import Place
 from fifth.words.definitions import open_object
 from targets import console
 from targets.ir import ops
-from targets.ir.ops import Definition, MachineCode
+from targets.ir.ops import Definition, MachineCode, Space
 
 words = Topic("Machine code")
 
@@ -80,6 +80,9 @@ def set_origin(compiler: Compiler, word: Token) -> None:
     for routine in image.routines():
         if routine.address <= address < routine.end:
             raise CompileError(f"${address:04X} is in the code of '{routine.name}'", operand)
+    if mode.is_rom(Space.CODE, address):
+        cause = f"${address:04X} is in the ROM of {mode.title}, so code cannot be loaded there; KFL -1 makes an image"
+        compiler.session.console.write_error(f"{operand}: warning: {cause}\n")
     image.set_origin(address)
 
 

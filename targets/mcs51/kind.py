@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from targets.boards import BoardKind, Settings
+from targets.ir.ops import Space
 from targets.mcs51 import layout
 from targets.mcs51.boot import MONITOR_BOOT_SIZE, PROGRAM_BOOT_SIZE, monitor_boot, program_boot
 from targets.mcs51.instructions import CLOCKS_PER_CYCLE
@@ -151,4 +152,5 @@ BOARD = BoardKind(
     origin=lambda settings: 0,
     boot=_boot,
     simulate=_simulate,
+    read_only=lambda settings, space: range(settings["rom_size"] if space is Space.CODE else 0),
 )

@@ -73,4 +73,5 @@ BOARD = BoardKind(
     origin=lambda settings: 0,
     boot=_boot,
     simulate=_simulate,
+    read_only=lambda settings, space: range(settings["ram_start"]),
 )
