@@ -24,6 +24,7 @@ MODULES = {
 }
 
 Settings = Mapping[str, int]
+TICKS_A_SECOND = 1_193_182 / 65_536  # on every board, as on a PC
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,9 @@ class Image:
         with self._atomic():
             self._kept = self.mark()
             self._under_way.append(("text", definition))
-            entry = self._put_code(("text", definition), compile_definition(self, definition, as_text=True), definition)
+            entry = self.place_code(
+                ("text", definition), compile_definition(self, definition, as_text=True), definition
+            )
             self._under_way.pop()
         self._last_run = self._forget_after(self._kept)
         return entry.address
@@ -151,10 +153,6 @@ class Image:
         if len(self.user_routines) > placed:
             self._kept = self.mark()
         return routine
-
-    def place_code(self, key: Key, generator: Generator[Any], owner: Definition) -> Routine:
-        """Place code that no definition was compiled into. It is forgotten with the words around it."""
-        return self._put_code(key, generator, owner)
 
     def overwrite(self, address: int, data: bytes, space: Space = Space.CODE) -> None:
         """Change the board's memory with the next changes, but no routine of the image."""
@@ -234,9 +232,8 @@ class Image:
 
     def placed_entry(self, definition: Definition) -> Routine | None:
         """The memory-convention entry of a word, if it has one yet."""
-        effect = self.effect(definition)
-        is_own_entry = effect is None or not (effect.takes or effect.leaves)
-        return self._find(("entry", definition)) or (self._find(("code", definition)) if is_own_entry else None)
+        own = self._find(("code", definition)) if self._is_own_entry(definition) else None
+        return self._find(("entry", definition)) or own
 
     def take_changes(self) -> list[tuple[Space, int, bytes]]:
         """What to write to the board, in this order, to bring it up to date."""
@@ -293,19 +290,23 @@ class Image:
         self._under_way.pop()
         if not self.compact and not isinstance(word, str) and len(word.body) < _JUMP_ROOM and asks_debugger(word):
             generator.asm.data(bytes(max(0, _JUMP_ROOM - generator.asm.largest_size())))
-        return self._put_code(("code", word), generator, word)
+        return self.place_code(("code", word), generator, word)
+
+    def _is_own_entry(self, word: Word) -> bool:
+        """Whether it passes nothing in registers, so that both conventions are the same for it."""
+        effect = self.effects.of(self.resolve(word)).effect
+        return effect is None or not (effect.takes or effect.leaves)
 
     def _entry(self, word: Word) -> Routine:
         word = self._canonical(word)
         if entry := self._find(("entry", word)):
             return entry
-        effect = self.effects.of(self.resolve(word)).effect
-        if effect is None or not (effect.takes or effect.leaves):
+        if self._is_own_entry(word):
             return self._routine(word)
         self._under_way.append(("entry", word))
         generator = compile_entry(self, word)
         self._under_way.pop()
-        return self._put_code(("entry", word), generator, word)
+        return self.place_code(("entry", word), generator, word)
 
     def new_generator(self) -> Generator[Any]:
         return self.processor.generator(self, self.processor.generator.new_encoder())
@@ -342,7 +343,8 @@ class Image:
         self.user_routines["entry", definition] = jump
         self._changes.append((Space.CODE, jump.address, jump.code))
 
-    def _put_code(self, key: Key, generator: Generator[Any], owner: Word) -> Routine:
+    def place_code(self, key: Key, generator: Generator[Any], owner: Word) -> Routine:
+        """Place generated code. It is forgotten with the words around it."""
         routine = self._put(key, generator.asm, owner)
         routine.clobbers = generator.clobbers
         routine.sites = [(label.address, site) for label, site in generator.sites]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from targets.faults import Fault
+
 MAX_PROCESSES = 32  # beside the main one
 PROCESS_GUARD = 32  # as much as one instruction of the graph pushes
 
@@ -28,3 +30,14 @@ class MemoryMap:
         start = self.process_stacks.start + number * share
         middle = start + (share * 3 // 8 & -4)
         return range(start + PROCESS_GUARD, middle), range(middle + PROCESS_GUARD, start + share)
+
+    def stack_guards(self, gap: int) -> list[tuple[range, Fault]]:
+        """The addresses below each stack that only its overflow stores to. `gap` are free below the main ones."""
+        stacks = [(self.data_stack, self.return_stack, gap)]
+        if self.process_stacks:
+            stacks += [(*self.stacks_of_process(number), PROCESS_GUARD) for number in range(MAX_PROCESSES)]
+        return [
+            (range(stack.start - size, stack.start), fault)
+            for data, returns, size in stacks
+            for stack, fault in ((data, Fault.DATA_OVERFLOW), (returns, Fault.RETURN_OVERFLOW))
+        ]

@@ -4,7 +4,7 @@ from functools import partial
 
 from targets.engine import Machine, Memory, Register
 from targets.faults import Fault, RunFault
-from targets.memory_map import MAX_PROCESSES, PROCESS_GUARD, MemoryMap
+from targets.memory_map import MemoryMap
 
 
 def guard_stacks(
@@ -17,11 +17,6 @@ def guard_stacks(
         if -2 <= address - machine[pointer] < gap:
             raise RunFault(fault, (machine.pc + 1,))  # a fault's addresses lie after the start of their instruction
 
-    stacks = [(memory.data_stack, memory.return_stack, gap)]
-    stacks += [(*memory.stacks_of_process(number), PROCESS_GUARD) for number in range(MAX_PROCESSES)]
-    for data, returns, size in stacks:
-        for stack, pointer, fault in (
-            (data, data_pointer, Fault.DATA_OVERFLOW),
-            (returns, return_pointer, Fault.RETURN_OVERFLOW),
-        ):
-            machine.guard(ram, range(stack.start - size, stack.start), partial(overflow, pointer, fault))
+    for below, fault in memory.stack_guards(gap):
+        pointer = data_pointer if fault is Fault.DATA_OVERFLOW else return_pointer
+        machine.guard(ram, below, partial(overflow, pointer, fault))

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from targets.boards import BoardKind, Settings
+from targets.boards import TICKS_A_SECOND, BoardKind, Settings
 from targets.ir.ops import Space
 from targets.mcs51 import layout
 from targets.mcs51.boot import MONITOR_BOOT_SIZE, PROGRAM_BOOT_SIZE, monitor_boot, program_boot
@@ -35,7 +35,6 @@ _MONITOR_DATA = 448
 _SMALLEST_RAM = 4096
 _BAUD_TOLERANCE = 0.03
 _MOST_PROCESSES = 16  # rows of the scheduler's table
-_TICKS_A_SECOND = 18.2065
 
 
 def _ram(settings: Settings) -> range:
@@ -75,7 +74,7 @@ def _constants(settings: Settings) -> dict[str, int]:
     _check(settings)
     period, doubled = _baud_setting(settings["clock"], settings["baud"])
     memory = _memory(settings)
-    tick_pages = settings["clock"] / CLOCKS_PER_CYCLE / _TICKS_A_SECOND / 256
+    tick_pages = settings["clock"] / CLOCKS_PER_CYCLE / TICKS_A_SECOND / 256
     overflows = math.ceil(tick_pages / 255)
     store = stack_store_size(memory)
     return {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from targets.boards import BoardKind, Settings
+from targets.boards import TICKS_A_SECOND, BoardKind, Settings
 from targets.rv32 import layout
 from targets.rv32.encoder import Encoder
 from targets.rv32.processor import PROCESSOR, set_stacks
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from targets.engine import Board
     from targets.image import Image
 
-_TICKS_A_SECOND = 1_193_182 / 65_536  # as on a PC
 _SLOWEST_CLOCK, _FASTEST_CLOCK = 10_000, 2_000_000_000
 
 
@@ -33,7 +32,7 @@ def _constants(settings: Settings) -> Mapping[str, int]:
         "uart-divisor": divisor,
         "mtime": layout.TIME,
         "mtimecmp": layout.TIME_COMPARE,
-        "tick-period": round(settings["timer_clock"] / _TICKS_A_SECOND),
+        "tick-period": round(settings["timer_clock"] / TICKS_A_SECOND),
         "plic": layout.PLIC.start,
         "plic-enabled": layout.ENABLED_SOURCES,
         "plic-threshold": layout.THRESHOLD,

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from targets.boards import BoardKind, Settings
+from targets.boards import TICKS_A_SECOND, BoardKind, Settings
 from targets.z80 import layout, system
 from targets.z80.encoder import Encoder
 from targets.z80.processor import PROCESSOR
@@ -15,13 +15,12 @@ if TYPE_CHECKING:
     from targets.engine import Board
     from targets.image import Image
 
-_TICKS_A_SECOND = 1_193_182 / 65_536  # as on a PC
 _SLOWEST_CLOCK, _FASTEST_CLOCK = 100_000, 300_000_000
 
 
 def _tick_dividers(clock: int) -> tuple[int, int]:
     """The two time constants whose product comes nearest to a tick, behind the prescaler of 256."""
-    counts = clock / 256 / _TICKS_A_SECOND
+    counts = clock / 256 / TICKS_A_SECOND
     pairs = [(first, min(256, max(1, round(counts / first)))) for first in range(1, 257)]
     return min(pairs, key=lambda pair: abs(pair[0] * pair[1] - counts))
 

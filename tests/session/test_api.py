@@ -11,6 +11,13 @@ from fifth.compiling.steps import StepKind
 from fifth.consoles import MemoryConsole
 
 
+def code_of(session, text):
+    session.run(f"{text} >: w")
+    code = session.mode.image.place(session.mode.find("w").definition).code
+    session.run("new w")
+    return code
+
+
 @pytest.fixture
 def session():
     with Session() as session:
@@ -126,22 +133,12 @@ def test_after_ctrl_c_the_session_works(text):
 )
 def test_both_notations_give_the_same_code(session, algebraic, postfix):
     session.run("var a, b\narray 9 t")
-    codes = []
-    for text in (f"alg\n{algebraic}", f"upn\n{postfix}"):
-        session.run(f"{text} >: w")
-        codes.append(session.mode.image.place(session.mode.find("w").definition).code)
-        session.run("new w")
-    assert codes[0] == codes[1]
+    assert code_of(session, f"alg\n{algebraic}") == code_of(session, f"upn\n{postfix}")
 
 
 def test_what_a_compiler_function_compiles_is_optimised_like_text(session):
     session.run("var x\ncf: rdpar cp'nn cp'* %x cp'sv m( + ) >: scale")
-    codes = []
-    for text in ("2 scale 8 3 scale 5 -", "2 8 * x + 3 5 * x + -"):
-        session.run(f"{text} >: w")
-        codes.append(session.mode.image.place(session.mode.find("w").definition).code)
-        session.run("new w")
-    assert codes[0] == codes[1]
+    assert code_of(session, "2 scale 8 3 scale 5 -") == code_of(session, "2 8 * x + 3 5 * x + -")
 
 
 def test_large_arrays_of_mode_0_lie_apart_from_those_of_mode_1_and_are_freed(session):

@@ -46,7 +46,7 @@ class Mode:
         self.write(Space.CODE, 0, _ILLEGAL * 0x10000)
         self.write(Space.CODE, _RETURN_STUB, trap_code(rom.RETURNED))
         self.write(Space.CODE, _IDLE_STUB, b"\xfb\xf4\xc3")  # sti, hlt, ret
-        for offsets, fault in layout.stack_guards(memory_map):
+        for offsets, fault in memory_map.stack_guards(layout.STACK_GUARD):
             pc.guard_stack(offsets, fault)
         self.reset()
 

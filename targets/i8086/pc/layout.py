@@ -1,7 +1,6 @@
 """Where Fifth code keeps things on a PC. Code, data and stacks each have a segment of their own."""
 
-from targets.faults import Fault
-from targets.memory_map import MAX_PROCESSES, PROCESS_GUARD, MemoryMap
+from targets.memory_map import MemoryMap
 
 # Below each main stack lies a guard that catches overflow.
 STACK_GUARD = 0x80
@@ -35,15 +34,3 @@ DEVICE_KERNELS = (
     "pc/hercules.5th",
     "line.5th",
 )
-
-
-def stack_guards(memory: MemoryMap) -> list[tuple[range, Fault]]:
-    """The offsets in the stack segment that only an overflow stores to."""
-    stacks = [(memory.data_stack, memory.return_stack, STACK_GUARD)]
-    if memory.process_stacks:
-        stacks += [(*memory.stacks_of_process(number), PROCESS_GUARD) for number in range(MAX_PROCESSES)]
-    return [
-        (range(stack.start - size, stack.start), fault)
-        for data, returns, size in stacks
-        for stack, fault in ((data, Fault.DATA_OVERFLOW), (returns, Fault.RETURN_OVERFLOW))
-    ]

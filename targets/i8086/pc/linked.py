@@ -34,7 +34,7 @@ class LinkedPc(DosProgram):
         super().__init__(_Nobody(), monitor.ljust(0xFE00 - 2, _ILLEGAL), clock=clock)
         self.serial.insert(0, self.serial.pop(com_port - 1))
         self._warm_start = warm_start
-        for below, fault in layout.stack_guards(layout.MODE_1):
+        for below, fault in layout.MODE_1.stack_guards(layout.STACK_GUARD):
             first = linear(_STACK_SEGMENT, below.start)
             self.machine.guard(RAM, range(first, first + len(below)), partial(self._overflow, fault))
 
